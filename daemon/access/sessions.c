@@ -56,13 +56,12 @@ static bool parse(struct sessions *sessions, char *text)
     return true;
 }
 
-static void set_aside(struct sessions *sessions, struct diagnostics *diagnostics)
+static void log_everybody_out(struct sessions *sessions, struct diagnostics *diagnostics)
 {
     sessions->count = 0;
-    char *aside = text_format("%s.unread", sessions->path);
-    bool is_moved = aside && rename(sessions->path, aside) == 0;
+    char *aside = file_set_aside(sessions->path);
     diag_warning(diagnostics, sessions->path, 0, "cannot be read%s, so everybody has to log in again",
-                 is_moved ? " and was set aside" : "");
+                 aside ? " and was set aside" : "");
     free(aside);
 }
 
@@ -80,7 +79,7 @@ struct sessions *sessions_load(const char *data_dir, struct diagnostics *diagnos
     struct text text = {0};
     struct diagnostics errors = {0};
     if (access(path, F_OK) == 0 && !(file_read(path, FILE_LIMIT_BYTES, &text, &errors) && parse(sessions, text.bytes)))
-        set_aside(sessions, diagnostics);
+        log_everybody_out(sessions, diagnostics);
     diag_free(&errors);
     text_free(&text);
     return sessions;

@@ -1,6 +1,7 @@
 #include "daemon/files/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -70,6 +71,31 @@ bool file_replace(const char *path, const void *bytes, size_t size, struct diagn
     }
     free(temporary);
     return ok;
+}
+
+bool file_rename_to_new(const char *from, const char *to)
+{
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+        return true;
+    if (errno != EINVAL && errno != ENOSYS)
+        return false;
+    /* Network file systems do not know that flag. */
+    struct stat status;
+    if (lstat(to, &status) == 0)
+        errno = EEXIST;
+    return errno == ENOENT && rename(from, to) == 0;
+}
+
+char *file_set_aside(const char *path)
+{
+    for (unsigned number = 1;; number++) {
+        char *aside = number == 1 ? text_format("%s.unread", path) : text_format("%s.unread.%u", path, number);
+        if (!aside || file_rename_to_new(path, aside))
+            return aside;
+        free(aside);
+        if (errno != EEXIST)
+            return NULL;
+    }
 }
 
 bool file_make_folder(const char *path, struct diagnostics *diagnostics)

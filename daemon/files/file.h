@@ -9,6 +9,13 @@ bool file_read(const char *path, size_t limit_bytes, struct text *out, struct di
 /* Replaces the file in one step, so that a crash or a full disk leaves the old one whole. */
 bool file_replace(const char *path, const void *bytes, size_t size, struct diagnostics *diagnostics);
 
+/* Renames a file that cannot be read to `PATH.unread`, or to `PATH.unread.2` and so on, never over an earlier one.
+ * Returns the new path, to be freed, or NULL with errno set. */
+char *file_set_aside(const char *path);
+
+/* Renames, but fails with EEXIST rather than replace anything. Sets errno where it fails. */
+bool file_rename_to_new(const char *from, const char *to);
+
 /* Makes a folder and any missing parents. */
 bool file_make_folder(const char *path, struct diagnostics *diagnostics);
 

@@ -99,16 +99,12 @@ static bool take_items(struct queue *queue, const cJSON *jobs)
 }
 
 /* Watching goes on without the queue, since the watched folders' jobs do not need it. */
-static bool set_aside(const struct queue *queue)
+static void start_without_queue(const struct queue *queue)
 {
-    char *aside = text_format("%s.unread", queue->path);
-    if (!aside)
-        return false;
-    bool is_moved = rename(queue->path, aside) == 0;
+    char *aside = file_set_aside(queue->path);
     log_error("jobs", "%s is damaged or of another version, so no job is queued; it %s %s", queue->path,
-              is_moved ? "is kept as" : "cannot be renamed to", aside);
+              aside ? "is kept as" : "cannot be", aside ? aside : "set aside");
     free(aside);
-    return true;
 }
 
 static bool load(struct queue *queue)
@@ -124,7 +120,9 @@ static bool load(struct queue *queue)
     const cJSON *jobs = cJSON_GetObjectItem(json, "jobs");
     bool is_understood =
         cJSON_GetNumberValue(cJSON_GetObjectItem(json, "version")) == QUEUE_VERSION && cJSON_IsArray(jobs);
-    bool ok = is_understood ? take_items(queue, jobs) : set_aside(queue);
+    if (!is_understood)
+        start_without_queue(queue);
+    bool ok = !is_understood || take_items(queue, jobs);
     cJSON_Delete(json);
     text_free(&bytes);
     return ok;

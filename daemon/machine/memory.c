@@ -1,19 +1,18 @@
 #include "daemon/machine/memory.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
+#include "daemon/files/file.h"
 #include "daemon/log.h"
 
 static const double SAVE_INTERVAL_S = 10;
 
-static void set_aside(const char *machine, const char *path, const struct diagnostics *diagnostics)
+static void learn_afresh(const char *machine, const char *path, const struct diagnostics *diagnostics)
 {
     char *cause = diag_describe_first_error(diagnostics);
-    char *aside = text_format("%s.unread", path);
-    bool is_kept = aside && rename(path, aside) == 0;
-    log_warning(machine, "%s; learning afresh%s%s", cause ? cause : path, is_kept ? ", and keeping the file as " : "",
-                is_kept ? aside : "");
+    char *aside = file_set_aside(path);
+    log_warning(machine, "%s; learning afresh%s%s", cause ? cause : path, aside ? ", and keeping the file as " : "",
+                aside ? aside : "");
     free(aside);
     free(cause);
 }
@@ -27,7 +26,7 @@ bool memory_files_load(struct memory_files *files, const char *data_dir, const c
             return false;
         struct diagnostics diagnostics = {0};
         if (!memory_part_read(&memory_parts[i], files->paths[i], watcher, &diagnostics))
-            set_aside(machine, files->paths[i], &diagnostics);
+            learn_afresh(machine, files->paths[i], &diagnostics);
         files->saved_revisions[i] = memory_parts[i].revision(watcher);
         diag_free(&diagnostics);
     }

@@ -67,12 +67,11 @@ bool mode_choice_peek(const char *data_dir, const struct machine_config *machine
     return machine->armed != (choice == CHOICE_HOLDS);
 }
 
-static void set_aside(const char *path, const struct machine_config *machine)
+static void drop_unreadable_choice(const char *path, const struct machine_config *machine)
 {
-    char *aside = path ? text_format("%s.unread", path) : NULL;
-    bool is_kept = aside && rename(path, aside) == 0;
+    char *aside = path ? file_set_aside(path) : NULL;
     log_warning(machine->name, "the mode that an operator chose cannot be read, so 'mode = %s' holds%s%s",
-                mode_name(machine->armed), is_kept ? "; keeping the file as " : "", is_kept ? aside : "");
+                mode_name(machine->armed), aside ? "; keeping the file as " : "", aside ? aside : "");
     free(aside);
 }
 
@@ -96,7 +95,7 @@ bool mode_choice_load(const char *data_dir, const struct machine_config *machine
         forget(path, &diagnostics);
         log_diagnostics(machine->name, &diagnostics);
     } else if (choice == CHOICE_UNREADABLE) {
-        set_aside(path, machine);
+        drop_unreadable_choice(path, machine);
     }
     free(path);
     return machine->armed != (choice == CHOICE_HOLDS);
