@@ -1,4 +1,5 @@
-pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET sqlite3 libmicrohttpd gnutls libcjson inih libsodium zlib)
+pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET sqlite3 libmicrohttpd gnutls libcjson inih libsodium zlib
+                  libsystemd)
 
 set(web ${PROJECT_SOURCE_DIR}/web)
 set(embedded_assets ${PROJECT_BINARY_DIR}/web/embedded_assets.c)

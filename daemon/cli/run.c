@@ -2,6 +2,7 @@
 #include "daemon/cli/config_option.h"
 #include "daemon/log.h"
 #include "daemon/service.h"
+#include "daemon/systemd/notify.h"
 
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
@@ -13,7 +14,9 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     struct service *service = service_start(config, NULL, diagnostics);
     if (service) {
         command_report(diagnostics);
+        systemd_notify_ready();
         service_wait_for_signal();
+        systemd_notify_stopping();
         service_stop(service);
         log_info(NULL, "stopped: no machine is being watched");
     }
