@@ -10,6 +10,7 @@
 #include "daemon/access/session_routes.h"
 #include "daemon/alarms/routes.h"
 #include "daemon/archive/routes.h"
+#include "daemon/files/folder_lock.h"
 #include "daemon/http/api.h"
 #include "daemon/http/asset_routes.h"
 #include "daemon/http/job_routes.h"
@@ -46,6 +47,7 @@ static struct http_routes (*const feature_routes[])(struct cell *) = {
 
 struct service {
     struct cell cell;
+    struct folder_lock *lock;
     struct outbox_target targets[STORE_MAX_NOTIFIERS];
     size_t target_count;
     struct scribe *scribe;
@@ -228,11 +230,12 @@ struct service *service_start(const struct config *config, const struct http_rou
     }
     service->listener.socket = -1;
     service->cell = (struct cell){.config = config, .is_demo = extra_routes != NULL, .events = events_new()};
-    /* The port and the store come first: a second daemon must fail before it touches a machine. */
-    if (!(service->cell.events || diag_out_of_memory(diagnostics)) || !open_port(service, diagnostics) ||
-        !start_alarm_chain(service, diagnostics) || !start_machines(service, diagnostics) ||
-        !start_lookout(service, diagnostics) || !start_logbook(service, diagnostics) ||
-        !start_server(service, extra_routes, diagnostics)) {
+    /* The lock and the port come first: a second daemon must fail before it touches a machine, a broker or a file. */
+    service->lock = folder_lock_take(config->data_dir, diagnostics);
+    if (!service->lock || !(service->cell.events || diag_out_of_memory(diagnostics)) ||
+        !open_port(service, diagnostics) || !start_alarm_chain(service, diagnostics) ||
+        !start_machines(service, diagnostics) || !start_lookout(service, diagnostics) ||
+        !start_logbook(service, diagnostics) || !start_server(service, extra_routes, diagnostics)) {
         service_stop(service);
         return NULL;
     }
@@ -286,5 +289,6 @@ void service_stop(struct service *service)
     library_stop(cell->library);
     events_free(cell->events);
     listener_close(&service->listener);
+    folder_lock_release(service->lock);
     free(service);
 }

@@ -1,11 +1,7 @@
 #include "daemon/store/database.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include "core/base/array.h"
 #include "daemon/files/file.h"
@@ -115,18 +111,6 @@ static bool migrate(struct database *database, const struct database_layout *lay
     return true;
 }
 
-/* Ids are handed out from memory, so two daemons on one file would overwrite each other's alarms. */
-static bool lock_folder(struct database *database, const char *data_dir, struct diagnostics *diagnostics)
-{
-    if (!file_make_folder(data_dir, diagnostics))
-        return false;
-    database->lock_fd = open(data_dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (database->lock_fd >= 0 && flock(database->lock_fd, LOCK_EX | LOCK_NB) == 0)
-        return true;
-    return diag_error(diagnostics, data_dir, 0, "%s",
-                      errno == EWOULDBLOCK ? "another cutwatch is running on this data_dir" : strerror(errno));
-}
-
 static bool connect_to_file(struct database *database, const struct database_layout *layout,
                             struct diagnostics *diagnostics)
 {
@@ -142,12 +126,9 @@ static bool connect_to_file(struct database *database, const struct database_lay
 
 bool database_open(struct database *database, const char *data_dir, struct diagnostics *diagnostics)
 {
-    *database = (struct database){
-        .path = data_dir ? text_format("%s/cutwatch.db", data_dir) : strdup(":memory:"),
-        .lock_fd = -1,
-    };
+    *database = (struct database){.path = data_dir ? text_format("%s/cutwatch.db", data_dir) : strdup(":memory:")};
     bool ok = (database->path || diag_out_of_memory(diagnostics)) &&
-              (!data_dir || lock_folder(database, data_dir, diagnostics)) &&
+              (!data_dir || file_make_folder(data_dir, diagnostics)) &&
               connect_to_file(database, &alarm_layout, diagnostics);
     if (!ok)
         database_close(database);
@@ -157,7 +138,7 @@ bool database_open(struct database *database, const char *data_dir, struct diagn
 bool database_open_file(struct database *database, const char *path, const struct database_layout *layout,
                         struct diagnostics *diagnostics)
 {
-    *database = (struct database){.path = strdup(path), .lock_fd = -1};
+    *database = (struct database){.path = strdup(path)};
     bool ok = database->path ? connect_to_file(database, layout, diagnostics) : diag_out_of_memory(diagnostics);
     if (!ok)
         database_close(database);
@@ -167,8 +148,6 @@ bool database_open_file(struct database *database, const char *path, const struc
 void database_close(struct database *database)
 {
     sqlite3_close(database->connection);
-    if (database->lock_fd >= 0)
-        close(database->lock_fd);
     free(database->path);
-    *database = (struct database){.lock_fd = -1};
+    *database = (struct database){0};
 }

@@ -1,4 +1,4 @@
-/* The SQLite file: opening it, keeping other daemons out, and bringing its schema up to date. */
+/* The SQLite file: opening it, and bringing its schema up to date. */
 #pragma once
 
 #include <sqlite3.h>
@@ -9,7 +9,6 @@
 struct database {
     sqlite3 *connection;
     char *path;
-    int lock_fd;
 };
 
 struct database_layout {

@@ -46,7 +46,7 @@ struct store_config {
 
 struct store;
 
-/* Copies the configuration. NULL after an error, such as a database from a newer version or one that is in use. */
+/* Copies the configuration. NULL after an error, such as a database from a newer version. */
 struct store *store_open(const struct store_config *config, struct diagnostics *diagnostics);
 /* Writes what is not on disk yet. Stop the outbox first. */
 void store_close(struct store *store);

@@ -370,13 +370,6 @@ static void a_file_that_is_no_database_is_refused(void **state)
     assert_refused_and_untouched(*state, "not a database");
 }
 
-static void a_second_daemon_is_refused(void **state)
-{
-    struct store *store = open_with(*state, NULL, 0);
-    assert_refused(*state, "another cutwatch is running");
-    store_close(store);
-}
-
 static void the_listener_hears_of_new_and_changed_alarms(void **state)
 {
     (void)state;
@@ -405,7 +398,6 @@ int main(void)
         scratch_test(a_database_of_the_first_version_opens_whole),
         scratch_test(a_newer_schema_is_refused),
         scratch_test(a_file_that_is_no_database_is_refused),
-        scratch_test(a_second_daemon_is_refused),
         cmocka_unit_test(the_listener_hears_of_new_and_changed_alarms),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
