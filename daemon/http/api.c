@@ -9,6 +9,7 @@
 #include "daemon/http/metrics.h"
 #include "daemon/http/values.h"
 #include "daemon/json.h"
+#include "daemon/trouble.h"
 
 const struct machine_config *api_find_machine_config(const struct cell *cell, const char *name,
                                                      struct http_reply *reply)
@@ -117,13 +118,29 @@ static cJSON *notifiers_to_json(struct outbox *outbox)
     return json_finish(array, ok);
 }
 
+static cJSON *troubles_to_json(void)
+{
+    struct troubles troubles = troubles_present();
+    cJSON *array = cJSON_CreateArray();
+    bool ok = true;
+    for (size_t i = 0; ok && i < troubles.count; i++) {
+        const struct trouble *trouble = &troubles.items[i];
+        cJSON *json = cJSON_CreateObject();
+        ok = json_append(array, json) && json_add_text(json, "kind", trouble->kind->name) &&
+             json_add_text(json, "subject", trouble->subject) && json_add_text(json, "title", trouble->title) &&
+             json_add_text(json, "message", trouble->message) && json_add_number(json, "since", trouble->since_s);
+    }
+    troubles_free(&troubles);
+    return json_finish(array, ok);
+}
+
 static void get_health(void *context, const struct http_request *request, struct http_reply *reply)
 {
     (void)request;
     const struct cell *cell = context;
     cJSON *json = cJSON_CreateObject();
     bool ok = json_add_text(json, "version", CUTWATCH_VERSION) && json_add_flag(json, "demo", cell->is_demo) &&
-              json_add(json, "store", store_to_json(cell->store)) &&
+              json_add(json, "troubles", troubles_to_json()) && json_add(json, "store", store_to_json(cell->store)) &&
               json_add(json, "archive", archive_health_to_json(cell->archive)) &&
               json_add(json, "notifiers", notifiers_to_json(cell->outbox));
     http_reply_json(reply, json_finish(json, ok));

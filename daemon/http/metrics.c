@@ -1,8 +1,10 @@
 #include "daemon/http/metrics.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/trouble.h"
 
 struct metric {
     const char *name;
@@ -74,9 +76,8 @@ static void write_value(struct text *out, const struct metric *metric, const cha
     if (!isfinite(value))
         return;
     text_appendf(out, "cutwatch_%s{%s=\"", metric->name, label);
-    /* The configuration refuses names with the other two characters that need an escape. */
     for (const char *at = name; *at; at++)
-        text_appendf(out, "%s%c", *at == '"' ? "\\" : "", *at);
+        text_appendf(out, "%s%c", strchr("\"\\\n", *at) ? "\\" : "", *at == '\n' ? 'n' : *at);
     if (kind)
         text_appendf(out, "\",kind=\"%s", kind);
     text_appendf(out, "\"} %.15g\n", value);
@@ -140,6 +141,21 @@ static void write_archive(struct text *out, struct archive *archive)
     free(health.error);
 }
 
+static void write_troubles(struct text *out)
+{
+    static const struct metric count = {"troubles", "gauge", "How many troubles the daemon itself has"};
+    static const struct metric each = {"trouble", "gauge", "1 for each of those"};
+    struct troubles troubles = troubles_present();
+    write_heading(out, &count);
+    text_appendf(out, "cutwatch_%s %zu\n", count.name, troubles.count);
+    write_heading(out, &each);
+    for (size_t i = 0; i < troubles.count; i++) {
+        const struct trouble *trouble = &troubles.items[i];
+        write_value(out, &each, "subject", trouble->subject ? trouble->subject : "", trouble->kind->name, 1);
+    }
+    troubles_free(&troubles);
+}
+
 void metrics_write(const struct cell *cell, struct text *out)
 {
     struct machine_status statuses[CONFIG_MAX_MACHINES] = {0};
@@ -158,6 +174,7 @@ void metrics_write(const struct cell *cell, struct text *out)
     text_appendf(out, "cutwatch_%s %zu\n", unsaved.name, store.unsaved_count);
     free(store.error);
     write_archive(out, cell->archive);
+    write_troubles(out);
 
     static const struct metric build = {"build_info", "gauge", "The running version"};
     write_heading(out, &build);

@@ -40,7 +40,7 @@ static enum delivery attempt(struct courier *courier, const struct message *mess
         delivery = courier->target.driver->send(courier->target.notifier, message, note, &cause);
     else
         diag_out_of_memory(&cause);
-    trouble_note_attempt(courier, delivery, note, diag_first_error(&cause));
+    backoff_note_attempt(courier, delivery, note, diag_first_error(&cause));
     diag_free(&cause);
     return delivery;
 }
@@ -240,7 +240,7 @@ static void send_test(struct courier *courier)
             test_message_send(target->driver, target->notifier, courier->outbox->options.public_url, &note, &cause);
     /* A test is not tried again, so nothing would ever clear a passing failure. */
     if (delivery != DELIVERY_RETRY)
-        trouble_note_attempt(courier, delivery, &note, diag_first_error(&cause));
+        backoff_note_attempt(courier, delivery, &note, diag_first_error(&cause));
 
     pthread_mutex_lock(&courier->outbox->mutex);
     courier->health.test = delivery == DELIVERY_DONE ? TEST_DELIVERED : TEST_FAILED;
@@ -268,7 +268,7 @@ static double do_what_is_due(struct courier *courier)
         run_errand(courier, errand, alarms.items);
     } else {
         read_a_receipt(courier, &alarms);
-        trouble_look(courier);
+        backoff_look(courier);
     }
     open_alarms_free(&alarms);
     return errand.wait_s;

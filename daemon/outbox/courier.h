@@ -6,6 +6,7 @@
 #include "daemon/outbox/agenda.h"
 #include "daemon/outbox/outbox.h"
 #include "daemon/thread.h"
+#include "daemon/trouble.h"
 
 struct courier {
     struct outbox *outbox;
@@ -51,18 +52,19 @@ struct outbox {
 /* The thread, which takes its courier. */
 void *courier_run(void *context);
 
-/* trouble.c: what a courier's attempts say of its notifier. */
+/* backoff.c: what a courier's attempts say of its notifier. */
+
+/* Its subject is the contact. */
+extern const struct trouble_kind DELIVERY_FAILED;
 
 /* Sets the pause before the next attempt, and the health. `error` is read unless it was delivered. */
-void trouble_note_attempt(struct courier *courier, enum delivery delivery, const struct delivery_note *note,
+void backoff_note_attempt(struct courier *courier, enum delivery delivery, const struct delivery_note *note,
                           const char *error);
 /* While nothing is sent: looks at the standing connection, and at how long a failure has lasted. */
-void trouble_look(struct courier *courier);
+void backoff_look(struct courier *courier);
 
 /* outbox.c, for the couriers. */
 
-/* To all but the courier that it is about. */
-void outbox_post_trouble(struct courier *about, const struct notice *notice);
 const char *outbox_condition(struct outbox *outbox, const char *machine);
 bool outbox_is_unreachable(struct outbox *outbox, size_t index);
 /* From a stop until this backup is told: the turns of those before it that can be reached. */

@@ -6,12 +6,19 @@
 #include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/thread.h"
+#include "daemon/trouble.h"
 
 /* A daemon that crashes at each start must not look alive. */
 static const double FIRST_PING_AFTER_S = 10;
 
 enum {
     FAILURES_BEFORE_NOTICE = 3
+};
+
+static const struct trouble_kind PING_FAILED = {
+    .name = "delivery_failed",
+    .title = "The dead-man ping does not get through",
+    .over_title = "The dead-man ping gets through again",
 };
 
 struct deadman {
@@ -94,13 +101,9 @@ static const char *error_or_null(const struct diagnostics *diagnostics)
 /* A service that has never had a ping, because its address is wrong, does not miss one either. */
 static void note_failure(struct deadman *deadman, const char *error)
 {
-    if (deadman->failure_count == FAILURES_BEFORE_NOTICE || ++deadman->failure_count < FAILURES_BEFORE_NOTICE)
-        return;
-    char *text = text_format("Pinging failed: %s. Until that is mended, cutwatch itself could fail unnoticed.", error);
-    struct notice notice = {.kind = NOTICE_TROUBLE, .title = "The dead-man ping does not get through", .text = text};
-    if (text)
-        outbox_post_notice(deadman->cell->outbox, &notice);
-    free(text);
+    if (deadman->failure_count == FAILURES_BEFORE_NOTICE || ++deadman->failure_count == FAILURES_BEFORE_NOTICE)
+        trouble_raise(&PING_FAILED, NULL,
+                      "Pinging failed: %s. Until that is mended, cutwatch itself could fail unnoticed.", error);
 }
 
 static void ping_if_well(struct deadman *deadman)
@@ -120,10 +123,12 @@ static void ping_if_well(struct deadman *deadman)
         deadman->state.last_ping_s = clock_unix_s();
     pthread_mutex_unlock(&deadman->mutex);
 
-    if (is_answered)
+    if (is_answered) {
         deadman->failure_count = 0;
-    else if (failure.error_count > 0)
+        trouble_clear(&PING_FAILED, NULL);
+    } else if (failure.error_count > 0) {
         note_failure(deadman, diag_first_error(&failure));
+    }
     if (is_news && is_answered)
         log_info("deadman", "pinging again");
     else if (is_news && faults.error_count > 0)
@@ -188,6 +193,7 @@ void deadman_stop(struct deadman *deadman)
     endpoint_interrupt(deadman->ping);
     thread_join(&deadman->thread);
     endpoint_close(deadman->ping);
+    trouble_forget(&PING_FAILED, NULL);
     deadman_state_free(&deadman->state);
     free(deadman);
 }

@@ -12,15 +12,17 @@ static cJSON *notice_to_json(const struct notice *notice, double now_s)
     static const char *const kinds[] = {[NOTICE_FINISHED] = "finished",
                                         [NOTICE_IDLE] = "idle",
                                         [NOTICE_UNPROTECTED] = "unprotected",
-                                        [NOTICE_TROUBLE] = "delivery_failed",
+                                        [NOTICE_TROUBLE_OVER] = "trouble_over",
                                         [NOTICE_TEST] = "test"};
+    const char *kind = notice->kind == NOTICE_TROUBLE ? notice->trouble : kinds[notice->kind];
     cJSON *json = cJSON_CreateObject();
     return json_finish(
         json, json_add_index(json, "id", -1) && json_add_number(json, "time", now_s) &&
-                  json_add_text(json, "machine", notice->machine) && json_add_text(json, "kind", kinds[notice->kind]) &&
+                  json_add_text(json, "machine", notice->machine) && json_add_text(json, "kind", kind) &&
                   json_add_text(json, "level", "notice") && json_add_index(json, "line", -1) &&
                   json_add_index(json, "tool", -1) && json_add_text(json, "title", notice->title) &&
-                  json_add_text(json, "message", notice->text) && json_add_text(json, "program", notice->program));
+                  json_add_text(json, "message", notice->text) && json_add_text(json, "program", notice->program) &&
+                  json_add_text(json, "trouble", notice->trouble) && json_add_text(json, "subject", notice->subject));
 }
 
 static bool finish(struct letter *letter, const char *machine, bool is_complete)
@@ -36,7 +38,7 @@ bool letter_of_notice(struct letter *letter, const struct notice *notice, double
 {
     *letter = (struct letter){
         .subject = MESSAGE_NOTICE,
-        .is_warning = notice->kind == NOTICE_UNPROTECTED || notice->kind == NOTICE_TROUBLE,
+        .is_warning = notice->kind == NOTICE_UNPROTECTED || notice->trouble,
         .time_s = now_s,
         .json = json_into_text(notice_to_json(notice, now_s)),
         .title = strdup(notice->title),

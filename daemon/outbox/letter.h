@@ -8,7 +8,8 @@ enum notice_kind {
     NOTICE_FINISHED,
     NOTICE_IDLE,
     NOTICE_UNPROTECTED,
-    NOTICE_TROUBLE, /* another contact, or the dead-man service, cannot be reached */
+    NOTICE_TROUBLE, /* of the daemon's own */
+    NOTICE_TROUBLE_OVER,
     NOTICE_TEST
 };
 
@@ -19,6 +20,8 @@ struct notice {
     const char *program;
     const char *title;
     const char *text;
+    const char *trouble; /* with those two kinds: its name, and its subject or NULL */
+    const char *subject;
 };
 
 /* Owns its strings. */

@@ -7,6 +7,7 @@
 #include "daemon/log.h"
 #include "daemon/outbox/machine_notices.h"
 #include "daemon/thread.h"
+#include "daemon/trouble.h"
 
 static const double ROUND_S = 0.2;
 /* A reminder that is due at the start must not call a machine out of contact that is only being dialled. */
@@ -49,6 +50,33 @@ static void look_at(const struct cell *cell, size_t index, struct watched *watch
     machine_notices_step(&watched->notices, &cell->config->notices, status, clock_monotonic_s(), pass_on, cell->outbox);
 }
 
+static void tell_of_trouble(struct outbox *outbox, const struct trouble *trouble)
+{
+    bool is_over = trouble->news == TROUBLE_OVER;
+    struct notice notice = {
+        .kind = is_over ? NOTICE_TROUBLE_OVER : NOTICE_TROUBLE,
+        .machine = trouble->kind->is_about_machine ? trouble->subject : NULL,
+        .title = trouble->title,
+        .text = is_over ? "That trouble is over." : trouble->message,
+        .trouble = trouble->kind->name,
+        .subject = trouble->subject,
+    };
+    if (trouble->news != TROUBLE_CHANGED)
+        outbox_post_notice(outbox, &notice);
+    if (is_over)
+        log_info(trouble->kind->name, "%s", trouble->title);
+    else
+        log_error(trouble->kind->name, "%s. %s", trouble->title, trouble->message);
+}
+
+static void tell_of_troubles(struct outbox *outbox)
+{
+    struct troubles news = troubles_take_news(clock_monotonic_s());
+    for (size_t i = 0; i < news.count; i++)
+        tell_of_trouble(outbox, &news.items[i]);
+    troubles_free(&news);
+}
+
 static void *run(void *context)
 {
     struct lookout *lookout = context;
@@ -56,8 +84,10 @@ static void *run(void *context)
     while (!lookout->closing) {
         for (size_t i = 0; i < lookout->cell->machine_count; i++)
             look_at(lookout->cell, i, &lookout->machines[i], clock_monotonic_s() < started_s + CONNECTING_S);
+        tell_of_troubles(lookout->cell->outbox);
         clock_sleep(ROUND_S);
     }
+    tell_of_troubles(lookout->cell->outbox);
     return NULL;
 }
 

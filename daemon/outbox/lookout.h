@@ -1,5 +1,5 @@
 /* A thread that looks at each machine a few times a second, for the outbox: it posts the notices, and keeps what a
- * reminder says of the machine up to date. */
+ * reminder says of the machine up to date. It also logs and posts the daemon's own troubles. */
 #pragma once
 
 #include "daemon/cell.h"

@@ -36,7 +36,8 @@ static void tell(const struct look *look, enum notice_kind kind, const char *hea
     const char *machine = look->status->config->name;
     struct text title = {0};
     if (text_appendf(&title, "%s: %s", machine, headline) && !text->failed)
-        look->sink(look->context, &(struct notice){kind, machine, look->notices->program, title.bytes, text->bytes});
+        look->sink(look->context,
+                   &(struct notice){kind, machine, look->notices->program, .title = title.bytes, .text = text->bytes});
     text_free(&title);
     text_free(text);
 }

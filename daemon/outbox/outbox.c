@@ -69,6 +69,7 @@ void outbox_stop(struct outbox *outbox)
     for (struct courier *courier = outbox->couriers; courier < end; courier++)
         thread_join(&courier->thread);
     for (struct courier *courier = outbox->couriers; courier < end; courier++) {
+        trouble_forget(&DELIVERY_FAILED, courier->target.name);
         letters_free(&courier->inbox);
         letters_free(&courier->letters);
         notifier_health_free(&courier->health);
@@ -152,21 +153,22 @@ static void hand_notice(struct courier *courier, const struct notice *notice)
     hand_over(courier, letter_of_notice(&letter, notice, clock_unix_s()) ? &letter : NULL);
 }
 
-void outbox_post_notice(struct outbox *outbox, const struct notice *notice)
+/* That a contact cannot be reached is for all the others, whatever they have asked for. */
+static bool wants_notice(const struct outbox_target *target, const struct notice *notice)
 {
+    if (text_equal(notice->trouble, DELIVERY_FAILED.name) && notice->subject)
+        return !text_equal(notice->subject, target->name);
     unsigned topic = notice->kind == NOTICE_FINISHED ? SEND_FINISHED
                      : notice->kind == NOTICE_IDLE   ? SEND_IDLE
                                                      : SEND_WARNINGS;
-    for (size_t i = 0; i < outbox->count; i++)
-        if (outbox->couriers[i].target.rules.send & topic)
-            hand_notice(&outbox->couriers[i], notice);
+    return target->rules.send & topic;
 }
 
-void outbox_post_trouble(struct courier *about, const struct notice *notice)
+void outbox_post_notice(struct outbox *outbox, const struct notice *notice)
 {
-    for (size_t i = 0; i < about->outbox->count; i++)
-        if (i != about->index)
-            hand_notice(&about->outbox->couriers[i], notice);
+    for (size_t i = 0; i < outbox->count; i++)
+        if (wants_notice(&outbox->couriers[i].target, notice))
+            hand_notice(&outbox->couriers[i], notice);
 }
 
 void outbox_note_change(struct outbox *outbox, const struct alarm_record *record)

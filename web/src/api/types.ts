@@ -121,6 +121,7 @@ export interface Alarm {
 export interface Health {
   version: string;
   demo: boolean;
+  troubles?: { kind: string; subject: string | null; title: string; message: string; since: number }[];
   store: { unsaved: number; error: string | null };
   archive?: { bytes: number; limit_bytes: number; error: string | null };
   notifiers: { name: string; owed: number; error: string | null }[];

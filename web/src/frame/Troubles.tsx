@@ -17,8 +17,11 @@ export function LostConnection() {
   );
 }
 
-export function HealthNotices({ health: { store, archive, notifiers } }: { health: Health }) {
+export function HealthNotices({ health: { troubles = [], store, archive, notifiers } }: { health: Health }) {
   const { alarmsError } = useShop();
+  // A contact's failure shows at once, and becomes a trouble only when it lasts.
+  const isListed = (name: string) =>
+    troubles.some(({ kind, subject }) => kind === "delivery_failed" && subject === name);
   return (
     <>
       {alarmsError !== null && (
@@ -26,6 +29,11 @@ export function HealthNotices({ health: { store, archive, notifiers } }: { healt
           {sentence(alarmsError)}
         </Notice>
       )}
+      {troubles.map(({ kind, subject, title, message }) => (
+        <Notice key={`${kind} ${subject ?? ""}`} tone="warning" label={`${title}.`}>
+          {sentence(message)}
+        </Notice>
+      ))}
       {store.error !== null && (
         <Notice tone="warning" label="Alarms are not being saved.">
           {sentence(store.error)}
@@ -38,7 +46,8 @@ export function HealthNotices({ health: { store, archive, notifiers } }: { healt
       )}
       {notifiers.map(
         ({ name, error }) =>
-          error !== null && (
+          error !== null &&
+          !isListed(name) && (
             <Notice key={name} tone="warning" label={`Alarms are not reaching ${name}.`}>
               {sentence(error)}
             </Notice>

@@ -1,6 +1,4 @@
 /* Backing off from a notifier that fails, and telling the others of one that cannot be reached. */
-#include <stdlib.h>
-
 #include "daemon/clock.h"
 #include "daemon/log.h"
 #include "daemon/outbox/courier.h"
@@ -11,18 +9,11 @@ static const double LONGEST_PAUSE_S = 10;
 static const double LONGEST_ASKED_WAIT_S = 3600;
 static const double UNREACHABLE_AFTER_S = 60;
 
-static void tell_the_others(struct courier *courier)
-{
-    const char *name = courier->target.name;
-    char *title = text_format("Alarms are not reaching %s", name);
-    char *text =
-        text_format("Sending to %s (%s) failed: %s. Mend it, then send it a test from the dashboard's settings.", name,
-                    courier->target.driver->kind, courier->health.error);
-    if (title && text)
-        outbox_post_trouble(courier, &(struct notice){.kind = NOTICE_TROUBLE, .title = title, .text = text});
-    free(title);
-    free(text);
-}
+const struct trouble_kind DELIVERY_FAILED = {
+    .name = "delivery_failed",
+    .title = "Alarms are not reaching {}",
+    .over_title = "Alarms are reaching {} again",
+};
 
 /* NULL means that all is well. Only changes are logged, so a night's outage takes a few lines. */
 static void set_error(struct courier *courier, const char *error, bool will_last)
@@ -43,11 +34,15 @@ static void set_error(struct courier *courier, const char *error, bool will_last
     health->is_unreachable =
         health->error && (was_unreachable || will_last || now_s - courier->failing_since_s >= UNREACHABLE_AFTER_S);
     pthread_mutex_unlock(&courier->outbox->mutex);
-    if (health->is_unreachable && !was_unreachable)
-        tell_the_others(courier);
+    if (health->is_unreachable)
+        trouble_raise(&DELIVERY_FAILED, health->name,
+                      "Sending to %s (%s) failed: %s. Mend it, then send it a test from the dashboard's settings.",
+                      health->name, health->kind, health->error);
+    else
+        trouble_clear(&DELIVERY_FAILED, health->name);
 }
 
-void trouble_note_attempt(struct courier *courier, enum delivery delivery, const struct delivery_note *note,
+void backoff_note_attempt(struct courier *courier, enum delivery delivery, const struct delivery_note *note,
                           const char *error)
 {
     bool is_to_be_repeated = delivery == DELIVERY_RETRY;
@@ -67,7 +62,7 @@ void trouble_note_attempt(struct courier *courier, enum delivery delivery, const
 }
 
 /* A dead broker has to show before the night's first alarm needs it. */
-void trouble_look(struct courier *courier)
+void backoff_look(struct courier *courier)
 {
     const struct outbox_target *target = &courier->target;
     struct diagnostics cause = {0};
