@@ -1,15 +1,13 @@
 /* cutwatch user, and cutwatch token */
-#include <errno.h>
-#include <grp.h>
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "core/base/array.h"
 #include "daemon/cli/account_actions.h"
 #include "daemon/cli/config_option.h"
+#include "daemon/cli/owner.h"
 
 static const struct action {
     const char *name;
@@ -57,19 +55,6 @@ static const char *author_name(void)
     const char *before_sudo = getuid() == 0 ? getenv("SUDO_USER") : NULL;
     const struct passwd *entry = getpwuid(getuid());
     return before_sudo ? before_sudo : entry ? entry->pw_name : "unknown";
-}
-
-/* Under sudo the files would otherwise be root's, and the daemon could not read them. */
-static bool act_as_owner(const char *data_dir, struct diagnostics *diagnostics)
-{
-    struct stat folder;
-    if (stat(data_dir, &folder) != 0 || folder.st_uid == geteuid())
-        return true;
-    if (geteuid() != 0)
-        return access(data_dir, W_OK) == 0 ||
-               diag_error(diagnostics, data_dir, 0, "this belongs to another user; run the command with sudo");
-    return (setgroups(0, NULL) == 0 && setgid(folder.st_gid) == 0 && setuid(folder.st_uid) == 0) ||
-           diag_error(diagnostics, data_dir, 0, "cannot act as its owner: %s", strerror(errno));
 }
 
 static bool carry_out(const struct action *action, struct account_order order, const char *config_path,

@@ -374,20 +374,29 @@ static enum exit_status try_all(const struct config *config, struct diagnostics 
 
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
-    struct config *config = config_from_arguments(argc, argv, diagnostics);
+    const char *path = NULL;
+    bool is_offline = false;
+    const struct command_option options[] = {CONFIG_OPTION(&path), {.name = "--offline", .flag = &is_offline}};
+    if (!command_parse(argc, argv, options, ARRAY_LENGTH(options), NULL, NULL, diagnostics))
+        return EXIT_BAD_INPUT;
+    struct config *config = config_as_service(path, argv[0], diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;
     command_report(diagnostics);
     signal(SIGPIPE, SIG_IGN);
-    enum exit_status status = try_all(config, diagnostics);
+    enum exit_status status = EXIT_CLEAN;
+    if (is_offline)
+        puts("The configuration is valid. No connection was tried.");
+    else
+        status = try_all(config, diagnostics);
     config_free(config);
     return status;
 }
 
 const struct command check_command = {
     "check",
-    CONFIG_OPTION_USAGE,
+    CONFIG_OPTION_USAGE " [--offline]",
     "Validates a configuration and tries each connection, without sending a stop",
-    CONFIG_OPTION_HELP,
+    CONFIG_OPTION_HELP "  --offline          Only read the file, and try no connection\n",
     run,
 };

@@ -11,7 +11,9 @@
 #define CONFIG_OPTION_USAGE "[-c FILE]"
 #define CONFIG_OPTION_HELP "  -c, --config FILE  The configuration; " CONFIG_USUAL_PATH " unless given\n"
 
-/* `path` is NULL where the option was not given. Both return NULL after an error. */
+/* `path` is NULL where the option was not given. All return NULL after an error. */
 struct config *config_from_option(const char *path, const char *command, struct diagnostics *diagnostics);
-/* For a command that takes nothing else. */
+/* The same for a command that does what the daemon does: under sudo it goes on as the service's user. */
+struct config *config_as_service(const char *path, const char *command, struct diagnostics *diagnostics);
+/* That again, for a command that takes nothing else. */
 struct config *config_from_arguments(int argc, char **argv, struct diagnostics *diagnostics);

@@ -54,7 +54,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     const struct command_option options[] = {CONFIG_OPTION(&path), {.name = "--to", .value = &name}};
     if (!command_parse(argc, argv, options, ARRAY_LENGTH(options), NULL, NULL, diagnostics))
         return EXIT_BAD_INPUT;
-    struct config *config = config_from_option(path, argv[0], diagnostics);
+    struct config *config = config_as_service(path, argv[0], diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;
     command_report(diagnostics);

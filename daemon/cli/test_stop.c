@@ -116,7 +116,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     if (!command_parse(argc, argv, options, 2, "MACHINE", &name, diagnostics))
         return EXIT_BAD_INPUT;
     signal(SIGPIPE, SIG_IGN);
-    struct config *config = config_from_option(path, argv[0], diagnostics);
+    struct config *config = config_as_service(path, argv[0], diagnostics);
     const struct machine_config *machine = config ? find_machine(config, name, diagnostics) : NULL;
     enum exit_status status = EXIT_BAD_INPUT;
     if (machine && !(is_fallback ? machine->fallback_stop.url : machine->stop.url))

@@ -148,8 +148,12 @@ static bool fill(struct config *config, const char *path, const struct ini_file 
         return diag_out_of_memory(diagnostics);
     if (!listen_address_parse(DEFAULT_LISTEN, &config->listen, NULL, 0, diagnostics) || !read_sections(file, config))
         return false;
-    if (config->machine_count == 0)
+    /* A fresh installation has no machine yet, but an empty file is a mistake. */
+    if (file->section_count == 0)
         return diag_error(diagnostics, path, 0, "there is nothing to watch; add a [machine NAME] with a 'source'");
+    if (config->machine_count == 0)
+        diag_warning(diagnostics, path, 0,
+                     "no machine is watched; 'cutwatch probe ADDRESS' prints a [machine NAME] section to add here");
     warn_of_shared_stops(config, diagnostics);
     return name_fetched_folders(config, diagnostics);
 }

@@ -10,6 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "daemon/files/obstacle.h"
+
 #include "core/base/array.h"
 
 enum {
@@ -44,7 +46,7 @@ bool file_read(const char *path, size_t limit_bytes, struct text *out, struct di
 {
     FILE *file = fopen(path, "rbe");
     if (!file)
-        return diag_error(diagnostics, path, 0, "cannot open it: %s", strerror(errno));
+        return obstacle_report(path, "cannot open it", errno, diagnostics);
     bool ok = read_stream(file, path, limit_bytes, out, diagnostics);
     fclose(file);
     return ok;
@@ -66,7 +68,7 @@ bool file_replace(const char *path, const void *bytes, size_t size, struct diagn
         return diag_out_of_memory(diagnostics);
     bool ok = write_to_disk(temporary, bytes, size) && rename(temporary, path) == 0;
     if (!ok) {
-        diag_error(diagnostics, path, 0, "cannot write it: %s", strerror(errno));
+        obstacle_report(path, "cannot write it", errno, diagnostics);
         unlink(temporary);
     }
     free(temporary);
@@ -108,7 +110,7 @@ bool file_make_folder(const char *path, struct diagnostics *diagnostics)
         *slash = '\0';
         struct stat status;
         if (mkdir(partial, 0777) != 0 && errno != EEXIST)
-            ok = diag_error(diagnostics, partial, 0, "cannot make the folder: %s", strerror(errno));
+            ok = obstacle_report(partial, "cannot make the folder", errno, diagnostics);
         else if (stat(partial, &status) != 0 || !S_ISDIR(status.st_mode))
             ok = diag_error(diagnostics, partial, 0, "it is not a folder");
         *slash = '/';

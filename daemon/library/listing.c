@@ -7,6 +7,7 @@
 
 #include "core/base/array.h"
 #include "daemon/files/file.h"
+#include "daemon/files/obstacle.h"
 
 /* Programs are saved with any ending or none, so it is the other files that are listed: copies under way, backups,
  * drawings, models, documents, and the daemon's own. */
@@ -71,7 +72,7 @@ static bool read_folder(const char *folder, int depth, struct listing *listing, 
 {
     DIR *stream = opendir(folder);
     if (!stream) /* a subfolder such as lost+found may well be closed to us */
-        return depth > 0 || diag_error(diagnostics, folder, 0, "cannot read the jobs folder: %s", strerror(errno));
+        return depth > 0 || obstacle_report(folder, "cannot read the jobs folder", errno, diagnostics);
     bool ok = true;
     while (ok) {
         errno = 0;

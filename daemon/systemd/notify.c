@@ -1,8 +1,20 @@
 #include "daemon/systemd/notify.h"
 
+#include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
 #include "daemon/clock.h"
+
+bool systemd_is_listening(void)
+{
+    return getenv("NOTIFY_SOCKET") != NULL;
+}
+
+double systemd_watchdog_timeout_s(void)
+{
+    uint64_t timeout_us = 0;
+    return sd_watchdog_enabled(0, &timeout_us) > 0 ? (double)timeout_us * 1e-6 : 0;
+}
 
 /* A message that fails needs no handling here: systemd notices what it lacks, and restarts the daemon. */
 

@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/base/array.h"
 #include "daemon/config/config.h"
@@ -55,14 +56,16 @@ static void reads_every_section(void **state)
     config_free(config);
 }
 
-static void the_example_observes_on_loopback(void **state)
+static void the_example_listens_on_loopback_and_asks_for_a_machine(void **state)
 {
     (void)state;
     struct diagnostics diagnostics = {0};
     struct config *config = config_load(PROJECT_DIR "/config/cutwatch.conf", &diagnostics);
-    assert_int_equal(diagnostics.count, 0);
+    assert_int_equal(diagnostics.count, 1);
+    assert_non_null(strstr(diagnostics.items[0].message, "cutwatch probe"));
     assert_string_equal(config->listen.host, "127.0.0.1");
-    assert_false(config->machines[0].armed);
+    assert_int_equal(config->machine_count, 0);
+    diag_free(&diagnostics);
     config_free(config);
 }
 
@@ -194,7 +197,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_every_section),
-        cmocka_unit_test(the_example_observes_on_loopback),
+        cmocka_unit_test(the_example_listens_on_loopback_and_asks_for_a_machine),
         cmocka_unit_test(a_tool_s_own_settings_go_before_the_machine_s),
         cmocka_unit_test(a_stop_alone_does_not_arm),
         cmocka_unit_test(the_nearest_setting_wins_in_any_order),

@@ -50,6 +50,15 @@ function LatestAlarms({ shop: { link, alarms } }: { shop: Shop }) {
   );
 }
 
+function NoMachine() {
+  return (
+    <Empty title="No machine is set up yet">
+      On the computer that runs cutwatch, type <code>cutwatch probe</code> and the address of the machine's control. Add
+      the section that it prints to the configuration, then type <code>sudo systemctl reload cutwatch</code>.
+    </Empty>
+  );
+}
+
 export function ShopPage() {
   const shop = useShop();
   const [search, setSearch] = useState("");
@@ -78,6 +87,7 @@ export function ShopPage() {
     <Page title="Shop" subtitle={shop.link === "live" && <Tally all={all} />} actions={actions}>
       <AllTiles shown={shown} shop={shop} />
       {shop.link === "connecting" && <Loading>Connecting to cutwatch…</Loading>}
+      {shop.link === "live" && all.length === 0 && <NoMachine />}
       {all.length > 0 && shown.length === 0 && <Empty icon="search" title="No machine or program matches" />}
       {!wanted && <LatestAlarms shop={shop} />}
     </Page>
