@@ -25,6 +25,7 @@
 #include "daemon/outbox/deadman.h"
 #include "daemon/reporter.h"
 #include "daemon/scene/routes.h"
+#include "daemon/systemd/watchdog.h"
 
 /* Each feature's routes. Where two match a request equally well, the first is taken. */
 static struct http_routes (*const feature_routes[])(struct cell *) = {
@@ -74,6 +75,7 @@ static sigset_t awaited_signals(void)
 void service_block_signals(void)
 {
     sigset_t signals = awaited_signals();
+    sigaddset(&signals, WATCHDOG_RESTART_SIGNAL);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
 }

@@ -3,6 +3,7 @@
 #include "daemon/log.h"
 #include "daemon/service.h"
 #include "daemon/systemd/notify.h"
+#include "daemon/systemd/watchdog.h"
 
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
@@ -12,16 +13,20 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
         return EXIT_BAD_INPUT;
     command_report(diagnostics);
     struct service *service = service_start(config, NULL, diagnostics);
-    if (service) {
+    struct watchdog *watchdog = service ? watchdog_start(service_url(service), diagnostics) : NULL;
+    enum exit_status status = watchdog ? EXIT_CLEAN : EXIT_BAD_INPUT;
+    if (watchdog) {
         command_report(diagnostics);
         systemd_notify_ready();
         service_wait_for_signal();
         systemd_notify_stopping();
-        service_stop(service);
-        log_info(NULL, "stopped: no machine is being watched");
     }
+    watchdog_stop(watchdog);
+    service_stop(service);
+    if (status == EXIT_CLEAN)
+        log_info(NULL, "stopped: no machine is being watched");
     config_free(config);
-    return service ? EXIT_CLEAN : EXIT_BAD_INPUT;
+    return status;
 }
 
 const struct command run_command = {

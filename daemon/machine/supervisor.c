@@ -181,6 +181,13 @@ static void work_the_stop(struct supervisor *self, double now_s)
                    self->held_by ? self->held_by : "an operator");
 }
 
+static void show_pulse(struct supervisor *self, double now_s)
+{
+    bool is_online = self->liveness.live;
+    bool is_in_cycle = is_online && (self->liveness.in_cycle || self->sample.state == RUN_HOLD);
+    pulse_beat(self->pulse, now_s, (struct pulse_state){is_online, self->stopper.armed, is_in_cycle});
+}
+
 static void *run(void *argument)
 {
     struct supervisor *self = argument;
@@ -198,7 +205,11 @@ static void *run(void *argument)
         supervisor_attend_to_tools(self, now_s);
         memory_files_save(&self->memory, self->watcher, self->scribe, now_s);
         supervisor_publish_status(self);
+        show_pulse(self, now_s);
     }
+    /* A loop that has ended is not stuck. */
+    pulse_free(self->pulse);
+    self->pulse = NULL;
     memory_files_save(&self->memory, self->watcher, self->scribe, INFINITY);
     return NULL;
 }
@@ -236,7 +247,8 @@ static bool equip(struct supervisor *self, const struct supervisor_services *ser
                                        .tool = TOOL_UNKNOWN,
                                        .progress = NAN};
     text_replace(&self->source_message, "waiting for the first sample");
-    if (!self->watcher || !self->recorder.history ||
+    self->pulse = pulse_new(config->name);
+    if (!self->pulse || !self->watcher || !self->recorder.history ||
         !memory_files_load(&self->memory, services->data_dir, config->name, self->watcher))
         return diag_out_of_memory(diagnostics);
     return connect_to_machine(self, diagnostics);
@@ -277,6 +289,7 @@ void supervisor_free(struct supervisor *supervisor)
 {
     supervisor->closing = true;
     thread_join(&supervisor->thread);
+    pulse_free(supervisor->pulse);
     stopper_finish(&supervisor->stopper);
     fetcher_free(supervisor->fetcher);
     if (supervisor->source)

@@ -7,6 +7,7 @@
 #include "daemon/machine/follower.h"
 #include "daemon/machine/liveness.h"
 #include "daemon/machine/memory.h"
+#include "daemon/machine/pulse.h"
 #include "daemon/machine/stopper.h"
 #include "daemon/machine/supervisor.h"
 #include "daemon/thread.h"
@@ -26,6 +27,7 @@ struct supervisor {
     pthread_mutex_t mode_lock; /* keeps the file in step with `armed`; the machine's thread never takes it */
 
     /* The thread's own. */
+    struct pulse *pulse;
     void *source;
     struct watcher *watcher;
     struct follower follower;

@@ -1,0 +1,169 @@
+#include "daemon/systemd/watchdog.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/clock.h"
+#include "daemon/machine/pulse.h"
+#include "daemon/systemd/notify.h"
+#include "daemon/thread.h"
+#include "daemon/trouble.h"
+
+static const double LONGEST_ROUND_S = 1;
+static const double ROUNDS_PER_TIMEOUT = 4;
+/* Well before systemd acts, so that the notice has left by then. */
+static const double REPORT_AFTER_S = 5;
+/* Longer than a change of pallet or part takes: a machine that has stood for this long is not about to go on. */
+static const double RESTART_AFTER_QUIET_S = 300;
+
+static const struct trouble_kind LOOP_STUCK = {.name = "loop_stuck",
+                                               .title = "cutwatch is stuck on {}",
+                                               .over_title = "cutwatch watches {} again",
+                                               .is_about_machine = true};
+
+struct watchdog {
+    struct thread thread;
+    pthread_mutex_t lock;
+    pthread_cond_t wake;
+    bool closing;
+
+    /* The thread's own. */
+    char *dashboard_url;
+    double timeout_s; /* 0 where systemd keeps no watchdog */
+    double round_s;
+    struct pulse_census census;
+    double fed_s;
+    double starved_for_s; /* counted in rounds, so that a pause of the whole computer is no stuck loop */
+    char *stuck_machine;
+    double in_cycle_s; /* when any machine last was */
+    bool is_restart_wanted;
+    char *status;
+};
+
+static void feed(struct watchdog *self, double now_s)
+{
+    if (self->census.oldest_beat_s <= self->fed_s) {
+        self->starved_for_s += self->round_s;
+        return;
+    }
+    if (self->timeout_s > 0)
+        systemd_feed_watchdog();
+    self->fed_s = now_s;
+    self->starved_for_s = 0;
+}
+
+static void report_stuck_loop(struct watchdog *self)
+{
+    double limit_s = self->timeout_s > 0 ? fmin(REPORT_AFTER_S, self->timeout_s / 2) : REPORT_AFTER_S;
+    const char *machine = self->starved_for_s >= limit_s ? self->census.slowest : NULL;
+    if (text_equal(machine, self->stuck_machine))
+        return;
+    if (self->stuck_machine)
+        trouble_clear(&LOOP_STUCK, self->stuck_machine);
+    text_replace(&self->stuck_machine, machine);
+    if (machine)
+        trouble_raise(&LOOP_STUCK, machine, "The machine may be cutting unwatched. %s",
+                      self->timeout_s > 0 ? "cutwatch is restarted unless it recovers." : "Restart cutwatch.");
+}
+
+static void restart_when_quiet(struct watchdog *self, double now_s)
+{
+    sigset_t wanted;
+    sigemptyset(&wanted);
+    sigaddset(&wanted, WATCHDOG_RESTART_SIGNAL);
+    /* Without systemd nobody would start it again. */
+    if (sigtimedwait(&wanted, NULL, &(struct timespec){0}) > 0 && systemd_is_listening())
+        self->is_restart_wanted = true;
+    if (self->census.in_cycle_count > 0)
+        self->in_cycle_s = now_s;
+    if (self->is_restart_wanted && now_s - self->in_cycle_s >= RESTART_AFTER_QUIET_S)
+        self->is_restart_wanted = kill(getpid(), SIGTERM) != 0;
+}
+
+static char *describe(const struct watchdog *self)
+{
+    const struct pulse_census *census = &self->census;
+    if (self->stuck_machine)
+        return text_format("Stuck on %s", self->stuck_machine);
+    if (census->machine_count == 0)
+        return text_format("No machine is configured; 'cutwatch probe ADDRESS' finds one. Dashboard: %s",
+                           self->dashboard_url);
+    return text_format("%zu of %zu machines in contact, %zu in a cycle, %zu armed. %sDashboard: %s",
+                       census->online_count, census->machine_count, census->in_cycle_count, census->armed_count,
+                       self->is_restart_wanted ? "Restarts once they all stand. " : "", self->dashboard_url);
+}
+
+static void show_status(struct watchdog *self)
+{
+    char *status = describe(self);
+    if (status && text_replace(&self->status, status))
+        systemd_notify_status(status);
+    free(status);
+}
+
+static bool await_next_round(struct watchdog *self)
+{
+    double deadline_s = clock_monotonic_s() + self->round_s;
+    pthread_mutex_lock(&self->lock);
+    while (!self->closing && clock_wait_until(&self->wake, &self->lock, deadline_s))
+        continue;
+    bool goes_on = !self->closing;
+    pthread_mutex_unlock(&self->lock);
+    return goes_on;
+}
+
+static void *run(void *argument)
+{
+    struct watchdog *self = argument;
+    thread_raise_priority();
+    do {
+        double now_s = clock_monotonic_s();
+        pulse_take_census(&self->census);
+        feed(self, now_s);
+        report_stuck_loop(self);
+        restart_when_quiet(self, now_s);
+        show_status(self);
+    } while (await_next_round(self));
+    return NULL;
+}
+
+struct watchdog *watchdog_start(const char *dashboard_url, struct diagnostics *diagnostics)
+{
+    struct watchdog *self = malloc(sizeof *self);
+    if (!self) {
+        diag_out_of_memory(diagnostics);
+        return NULL;
+    }
+    double timeout_s = systemd_watchdog_timeout_s();
+    *self = (struct watchdog){
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .wake = PTHREAD_COND_INITIALIZER,
+        .dashboard_url = strdup(dashboard_url),
+        .timeout_s = timeout_s,
+        .round_s = timeout_s > 0 ? fmin(LONGEST_ROUND_S, timeout_s / ROUNDS_PER_TIMEOUT) : LONGEST_ROUND_S,
+        .in_cycle_s = -INFINITY,
+    };
+    if ((self->dashboard_url || diag_out_of_memory(diagnostics)) &&
+        thread_start(&self->thread, "watchdog", run, self, diagnostics))
+        return self;
+    watchdog_stop(self);
+    return NULL;
+}
+
+void watchdog_stop(struct watchdog *watchdog)
+{
+    if (!watchdog)
+        return;
+    pthread_mutex_lock(&watchdog->lock);
+    watchdog->closing = true;
+    pthread_cond_signal(&watchdog->wake);
+    pthread_mutex_unlock(&watchdog->lock);
+    thread_join(&watchdog->thread);
+    free(watchdog->dashboard_url);
+    free(watchdog->census.slowest);
+    free(watchdog->stuck_machine);
+    free(watchdog->status);
+    free(watchdog);
+}
