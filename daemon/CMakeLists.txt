@@ -19,3 +19,4 @@ target_link_libraries(cutwatch_daemon PUBLIC cutwatch_core cutwatch_adapters Pkg
 
 add_executable(cutwatch main.c)
 target_link_libraries(cutwatch PRIVATE cutwatch_daemon)
+target_link_options(cutwatch PRIVATE LINKER:-z,relro,-z,now)

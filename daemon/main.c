@@ -22,9 +22,31 @@ static void print_overview(FILE *out)
           out);
     for (size_t i = 0; commands[i]; i++)
         fprintf(out, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
-    fputs("\n'cutwatch COMMAND --help' describes a command. To see it work, try 'cutwatch demo'.\n"
+    fputs("\n'cutwatch COMMAND --help' describes a command, and 'cutwatch help --all' every one.\n"
+          "To see it work, try 'cutwatch demo'.\n"
           "Exit status: 0 nothing found, 1 a finding or an alarm, 2 bad usage or input.\n",
           out);
+}
+
+/* The manual page and the shells' completions are made from this, by systemd/reference/. */
+static void print_help(const struct command *command)
+{
+    printf("Usage: cutwatch %s %s\n\n%s.\n\n%s", command->name, command->usage, command->summary, command->details);
+}
+
+/* `topic` is a command's name, "--all" or NULL. */
+static void print_help_on(const char *topic)
+{
+    size_t count = 0;
+    for (size_t i = 0; topic && commands[i]; i++) {
+        if (strcmp(topic, "--all") != 0 && strcmp(topic, commands[i]->name) != 0)
+            continue;
+        if (count++ > 0)
+            putchar('\n');
+        print_help(commands[i]);
+    }
+    if (count == 0)
+        print_overview(stdout);
 }
 
 static bool is_help(const char *word)
@@ -36,8 +58,7 @@ static enum exit_status run(const struct command *command, int argc, char **argv
 {
     for (int i = 1; i < argc; i++) {
         if (is_help(argv[i])) {
-            printf("Usage: cutwatch %s %s\n\n%s.\n\n%s", command->name, command->usage, command->summary,
-                   command->details);
+            print_help(command);
             return EXIT_CLEAN;
         }
     }
@@ -58,7 +79,7 @@ int main(int argc, char **argv)
         return EXIT_BAD_INPUT;
     }
     if (is_help(argv[1]) || strcmp(argv[1], "help") == 0) {
-        print_overview(stdout);
+        print_help_on(argv[2]);
         return EXIT_CLEAN;
     }
     if (strcmp(argv[1], "--version") == 0) {

@@ -7,9 +7,10 @@ declare -A packages_for=(
     [build]="ca-certificates gcc libc6-dev cmake ninja-build pkgconf libmodbus-dev libmosquitto-dev libexpat1-dev
              libcurl4-openssl-dev libcjson-dev libsqlite3-dev libmicrohttpd-dev libinih-dev libsodium-dev zlib1g-dev
              libgnutls28-dev libsystemd-dev"
+    [package]="dpkg-dev"
     [unit]="libcmocka-dev"
     [linuxcnc]="libboost-python1.74.0 libpython3.11 libedit2 libtirpc3 libudev1 iproute2"
-    [system]="mosquitto mosquitto-clients chromium fonts-dejavu-core openssl python3"
+    [system]="mosquitto mosquitto-clients chromium fonts-dejavu-core openssl python3 dpkg-dev"
     [lint]="clang-format clang-tidy shellcheck"
     [fuzz]="clang libclang-rt-dev"
 )
