@@ -35,6 +35,7 @@ struct message {
     enum message_subject subject;
     const char *machine; /* NULL where it is about none */
     const char *json;
+    const char *id; /* the `message_id` in that */
 
     const char *title; /* one line */
     const char *text;  /* the most important first */

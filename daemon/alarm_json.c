@@ -1,6 +1,7 @@
 #include "daemon/alarm_json.h"
 
 #include "daemon/json.h"
+#include "daemon/message_id.h"
 
 const char *stop_outcome_name(enum stop_outcome outcome)
 {
@@ -51,7 +52,7 @@ cJSON *alarm_actions_to_json(const struct alarm_record *record)
     return json_finish(json, cJSON_IsArray(json)) ? json : cJSON_CreateArray();
 }
 
-cJSON *alarm_record_to_json(const struct alarm_record *record)
+static cJSON *record_to_json(const struct alarm_record *record, const char *message_id)
 {
     double confirmed_after_s = record->stop == STOP_CONFIRMED ? record->stop_confirmed_after_s : NAN;
     cJSON *json = alarm_to_json(&record->alarm);
@@ -64,8 +65,18 @@ cJSON *alarm_record_to_json(const struct alarm_record *record)
         json_add_text(json, "control_alarm", record->control_alarm) &&
         json_add(json, "acknowledged", acknowledgement_to_json(record)) &&
         json_add_flag(json, "false_alarm", record->is_false) && json_add_text(json, "note", record->note) &&
-        json_add(json, "actions", alarm_actions_to_json(record));
+        json_add(json, "actions", alarm_actions_to_json(record)) && json_add_text(json, "message_id", message_id);
     return json_finish(json, ok);
+}
+
+cJSON *alarm_record_to_json(const struct alarm_record *record)
+{
+    return record_to_json(record, message_id_of_alarm(&record->alarm).text);
+}
+
+char *alarm_record_to_message(const struct alarm_record *record, const char *message_id)
+{
+    return json_into_text(record_to_json(record, message_id));
 }
 
 char *alarm_record_to_text(const struct alarm_record *record)

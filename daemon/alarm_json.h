@@ -23,6 +23,7 @@ struct alarm_record {
     const char *program; /* NULL where unknown */
     enum stop_outcome stop;
     double stop_confirmed_after_s; /* from sending the stop to standstill; read only with STOP_CONFIRMED */
+    double clock_jumped_s;         /* clock_jumped_s() at its time. Not stored, so 0 for one from before the start */
 
     /* The machine at that moment. Each is NULL or NaN where unknown. */
     const char *job_id;
@@ -49,5 +50,7 @@ cJSON *alarm_to_json(const struct alarm *alarm);
 cJSON *alarm_record_to_json(const struct alarm_record *record);
 /* That on one line, for the caller to free. */
 char *alarm_record_to_text(const struct alarm_record *record);
+/* The same with another `message_id`, for a later message about it. */
+char *alarm_record_to_message(const struct alarm_record *record, const char *message_id);
 /* Its `actions` alone. */
 cJSON *alarm_actions_to_json(const struct alarm_record *record);

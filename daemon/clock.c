@@ -2,7 +2,16 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdatomic.h>
 #include <time.h>
+
+/* NTP's gradual corrections act on both clocks alike, so anything more than the error of reading them is a jump. */
+static const double SMALLEST_JUMP_S = 0.1;
+static const double LONGEST_READING_S = 0.01;
+
+static pthread_once_t first_reading = PTHREAD_ONCE_INIT;
+static double first_offset_s; /* from the monotonic clock to Unix time */
+static _Atomic double jumped_s;
 
 static double read_clock(clockid_t clock)
 {
@@ -27,6 +36,42 @@ double clock_unix_s(void)
 double clock_monotonic_s(void)
 {
     return read_clock(CLOCK_MONOTONIC);
+}
+
+/* Read again where the thread was interrupted between the two clocks. */
+static double read_offset_s(void)
+{
+    for (;;) {
+        double before_s = clock_monotonic_s();
+        double unix_s = clock_unix_s();
+        if (clock_monotonic_s() - before_s < LONGEST_READING_S)
+            return unix_s - before_s;
+    }
+}
+
+static void take_first_reading(void)
+{
+    first_offset_s = read_offset_s();
+}
+
+double clock_jumped_s(void)
+{
+    pthread_once(&first_reading, take_first_reading);
+    double known_s = jumped_s;
+    double measured_s = read_offset_s() - first_offset_s;
+    if (fabs(measured_s - known_s) < SMALLEST_JUMP_S)
+        return known_s;
+    return atomic_compare_exchange_strong(&jumped_s, &known_s, measured_s) ? measured_s : known_s;
+}
+
+double clock_steady_s(void)
+{
+    for (;;) {
+        double before_s = clock_jumped_s();
+        double unix_s = clock_unix_s();
+        if (clock_jumped_s() == before_s)
+            return unix_s - before_s;
+    }
 }
 
 void clock_sleep(double duration_s)

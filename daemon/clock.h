@@ -1,4 +1,4 @@
-/* The daemon's two clocks, and waiting on the one that never jumps. */
+/* The daemon's clocks, and waiting on the one that never jumps. */
 #pragma once
 
 #include <pthread.h>
@@ -8,6 +8,10 @@
 double clock_unix_s(void);
 /* For durations and deadlines. */
 double clock_monotonic_s(void);
+/* How far the system's clock has been set forward since the daemon started. It changes only with a jump. */
+double clock_jumped_s(void);
+/* Unix time without those jumps, for moments that are compared with time stamps from before the start. */
+double clock_steady_s(void);
 
 void clock_sleep(double duration_s);
 /* pthread_cond_wait with a deadline on the monotonic clock, for any condition variable. False once it has passed. */

@@ -138,7 +138,7 @@ static bool start_alarm_chain(struct service *service, struct diagnostics *diagn
     cell->store = store_open(&store, diagnostics);
     if (!cell->store || !start_access(service, diagnostics))
         return false;
-    struct outbox_options options = {cell->config->public_url, record_answer, cell->access};
+    struct outbox_options options = {cell->config->public_url, record_answer, cell->access, cell->config->data_dir};
     cell->outbox = outbox_start(cell->store, service->targets, service->target_count, &options, diagnostics);
     return cell->outbox != NULL;
 }

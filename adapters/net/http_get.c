@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "adapters/net/curl_names.h"
 #include "adapters/net/tcp.h"
 
 static const long connect_limit_ms = 3000;
@@ -17,6 +18,8 @@ struct http_get {
     CURLM *multi;
     CURL *easy;
     bool is_running;
+    struct lookup lookup; /* kept for as long as its addresses answer */
+    struct curl_slist *names;
     bool is_tls;
     const char *cause;
     struct text worded_cause;
@@ -32,11 +35,6 @@ static size_t take_body(char *bytes, size_t item_size, size_t count, void *conte
 static bool set_options(struct http_get *get)
 {
     CURL *easy = get->easy;
-#if CURL_AT_LEAST_VERSION(7, 87, 0)
-    /* Or ending a request waits for the name server. */
-    if (curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L) != CURLE_OK)
-        return false;
-#endif
     /* Machines are on the shop's own network, which a proxy set up for the internet cannot reach. */
     return curl_easy_setopt(easy, CURLOPT_PROXY, "") == CURLE_OK &&
            curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L) == CURLE_OK &&
@@ -87,6 +85,8 @@ struct http_get *http_get_new(const struct url *peer, const struct http_tls *tls
 
 void http_get_stop(struct http_get *get)
 {
+    if (get->is_running && http_get_status(get) == 0)
+        get->lookup = (struct lookup){0};
     if (get->is_running)
         curl_multi_remove_handle(get->multi, get->easy);
     get->is_running = false;
@@ -99,6 +99,7 @@ void http_get_free(struct http_get *get)
     http_get_stop(get);
     curl_easy_cleanup(get->easy);
     curl_multi_cleanup(get->multi);
+    curl_slist_free_all(get->names);
     curl_global_cleanup();
     text_free(&get->worded_cause);
     free(get);
@@ -108,10 +109,9 @@ bool http_get_start(struct http_get *get, const char *target)
 {
     http_get_stop(get);
     char *url = text_format("%s%s%s", get->is_tls ? "https" : "http", strstr(get->peer->peer, "://"), target);
-    get->is_running = url && curl_easy_setopt(get->easy, CURLOPT_URL, url) == CURLE_OK &&
-                      curl_multi_add_handle(get->multi, get->easy) == CURLM_OK;
+    bool ok = url && curl_easy_setopt(get->easy, CURLOPT_URL, url) == CURLE_OK;
     free(url);
-    return get->is_running;
+    return ok;
 }
 
 /* NULL where the failure is not one of TLS. */
@@ -155,8 +155,28 @@ static const char *cause_of(struct http_get *get, CURLcode code)
     return code == CURLE_PARTIAL_FILE ? "the reply was cut short" : curl_easy_strerror(code);
 }
 
+static enum http_result begin_transfer(struct http_get *get, double deadline_s)
+{
+    const struct url *peer = get->peer;
+    bool was_found = get->lookup.addresses.count > 0;
+    if (!resolver_find(&get->lookup, peer->host, deadline_s))
+        return HTTP_RUNNING;
+    get->is_running =
+        !get->lookup.failure &&
+        (was_found || curl_names_set(get->easy, &get->names, peer->host, peer->port, &get->lookup.addresses)) &&
+        curl_multi_add_handle(get->multi, get->easy) == CURLM_OK;
+    if (get->is_running)
+        return HTTP_RUNNING;
+    get->cause = get->lookup.failure ? get->lookup.failure : "out of memory";
+    get->lookup = (struct lookup){0};
+    return HTTP_FAILED;
+}
+
 enum http_result http_get_continue(struct http_get *get, double deadline_s)
 {
+    enum http_result begun = get->is_running ? HTTP_RUNNING : begin_transfer(get, deadline_s);
+    if (!get->is_running)
+        return begun;
     int count;
     CURLMcode code = curl_multi_poll(get->multi, NULL, 0, (int)ceil(fmax(deadline_s - tcp_clock_s(), 0) * 1000), NULL);
     if (code == CURLM_OK)

@@ -5,26 +5,14 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <stdatomic.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 static const double connect_limit_s = 3;
-static const double lookup_check_s = 0.005;
 /* Left alone, the kernel retries for a quarter of an hour when a cable is pulled. */
 static const unsigned unacknowledged_limit_ms = 5000;
-
-/* getaddrinfo cannot be interrupted, so it runs on a thread of its own. Whoever lets go last frees this. */
-struct lookup {
-    atomic_int holders;
-    atomic_bool done;
-    char *host;
-    char *port;
-    int status;
-    struct addrinfo *addresses;
-};
 
 double tcp_clock_s(void)
 {
@@ -65,69 +53,6 @@ static enum tcp_result fail(struct tcp *tcp, const char *cause)
     return TCP_FAILED;
 }
 
-static void release_lookup(struct lookup *lookup)
-{
-    if (!lookup || atomic_fetch_sub(&lookup->holders, 1) > 1)
-        return;
-    if (lookup->addresses)
-        freeaddrinfo(lookup->addresses);
-    free(lookup->host);
-    free(lookup->port);
-    free(lookup);
-}
-
-static bool resolve(struct lookup *lookup, int flags)
-{
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV | flags};
-    lookup->status = getaddrinfo(lookup->host, lookup->port, &hints, &lookup->addresses);
-    return lookup->status == 0;
-}
-
-static void *run_lookup(void *context)
-{
-    struct lookup *lookup = context;
-    resolve(lookup, 0);
-    lookup->done = true;
-    release_lookup(lookup);
-    return NULL;
-}
-
-static bool start_lookup(struct tcp *tcp, const struct url *url)
-{
-    struct lookup *lookup = tcp->lookup = calloc(1, sizeof *lookup);
-    if (!lookup)
-        return false;
-    lookup->holders = 1;
-    lookup->host = strdup(url->host);
-    lookup->port = text_format("%d", url->port);
-    if (!lookup->host || !lookup->port)
-        return false;
-    lookup->done = resolve(lookup, AI_NUMERICHOST);
-    if (lookup->done)
-        return true;
-    lookup->holders = 2;
-    pthread_t thread;
-    if (pthread_create(&thread, NULL, run_lookup, lookup) == 0)
-        return pthread_detach(thread) == 0;
-    lookup->holders = 1;
-    return false;
-}
-
-static enum tcp_result find_addresses(struct tcp *tcp, const struct url *url, double deadline_s)
-{
-    if (!tcp->lookup && !start_lookup(tcp, url))
-        return fail(tcp, "out of memory");
-    while (!tcp->lookup->done) {
-        if (tcp_clock_s() >= deadline_s)
-            return TCP_WAITING;
-        tcp_sleep_until(tcp_clock_s() + lookup_check_s);
-    }
-    if (tcp->lookup->status != 0)
-        return fail(tcp, gai_strerror(tcp->lookup->status));
-    tcp->next_address = tcp->lookup->addresses;
-    return TCP_DONE;
-}
-
 static void close_socket(struct tcp *tcp)
 {
     if (tcp->has_socket)
@@ -135,11 +60,9 @@ static void close_socket(struct tcp *tcp)
     tcp->has_socket = false;
 }
 
-/* Both halves of connecting return an errno value. */
-static int begin_connecting(struct tcp *tcp)
+/* The steps of connecting return an errno value. */
+static int dial(struct tcp *tcp, const struct addrinfo *address)
 {
-    const struct addrinfo *address = tcp->next_address;
-    tcp->next_address = address->ai_next;
     tcp->give_up_s = tcp_clock_s() + connect_limit_s;
     tcp->socket = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     tcp->has_socket = tcp->socket >= 0;
@@ -148,6 +71,19 @@ static int begin_connecting(struct tcp *tcp)
     /* Not every kernel has this option, and the sources' own limits on silence cover for it. */
     (void)setsockopt(tcp->socket, IPPROTO_TCP, TCP_USER_TIMEOUT, &unacknowledged_limit_ms, sizeof(unsigned));
     return connect(tcp->socket, address->ai_addr, address->ai_addrlen) == 0 ? 0 : errno;
+}
+
+static int begin_connecting(struct tcp *tcp, int port)
+{
+    char service[sizeof "-2147483648"];
+    snprintf(service, sizeof service, "%d", port);
+    const struct addrinfo in_numbers = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICHOST | AI_NUMERICSERV};
+    struct addrinfo *address = NULL;
+    if (getaddrinfo(tcp->lookup.addresses.items[tcp->next_address++], service, &in_numbers, &address) != 0)
+        return EADDRNOTAVAIL;
+    int error = dial(tcp, address);
+    freeaddrinfo(address);
+    return error;
 }
 
 static int finish_connecting(struct tcp *tcp, double deadline_s)
@@ -160,18 +96,21 @@ static int finish_connecting(struct tcp *tcp, double deadline_s)
 
 enum tcp_result tcp_connect(struct tcp *tcp, const struct url *url, double deadline_s)
 {
-    enum tcp_result found = tcp->has_socket ? TCP_DONE : find_addresses(tcp, url, deadline_s);
-    if (found != TCP_DONE)
-        return found;
+    if (!resolver_find(&tcp->lookup, url->host, deadline_s))
+        return TCP_WAITING;
+    if (tcp->lookup.failure)
+        return fail(tcp, tcp->lookup.failure);
+    if (!tcp->has_socket)
+        tcp->next_address = 0;
     int error;
     do {
-        error = tcp->has_socket ? EINPROGRESS : begin_connecting(tcp);
+        error = tcp->has_socket ? EINPROGRESS : begin_connecting(tcp, url->port);
         if (error == EINPROGRESS)
             error = finish_connecting(tcp, deadline_s);
         if (error == 0 || error == EINPROGRESS)
             return error == 0 ? TCP_DONE : TCP_WAITING;
         close_socket(tcp);
-    } while (tcp->next_address);
+    } while (tcp->next_address < tcp->lookup.addresses.count);
     return fail(tcp, strerror(error));
 }
 
@@ -198,6 +137,5 @@ bool tcp_send(struct tcp *tcp, const char *bytes, size_t size)
 void tcp_close(struct tcp *tcp)
 {
     close_socket(tcp);
-    release_lookup(tcp->lookup);
     *tcp = (struct tcp){0};
 }

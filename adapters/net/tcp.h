@@ -4,6 +4,7 @@
 #include <netdb.h>
 #include <pthread.h>
 
+#include "adapters/net/resolver.h"
 #include "adapters/url.h"
 
 enum tcp_result {
@@ -18,8 +19,8 @@ struct tcp {
 
     bool has_socket;
     int socket;
-    struct lookup *lookup;
-    const struct addrinfo *next_address;
+    struct lookup lookup;
+    size_t next_address;
     double give_up_s; /* on the address being tried */
 };
 

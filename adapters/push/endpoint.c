@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "adapters/net/curl_names.h"
 #include "adapters/net/peer_message.h"
+#include "adapters/net/tcp.h"
 #include "adapters/push/plain_text.h"
 #include "adapters/url.h"
 #include "core/base/array.h"
@@ -34,6 +36,8 @@ static bool read_url(struct endpoint *endpoint, const char *url)
         endpoint->url = strdup(url);
         endpoint->path = strdup(path);
         endpoint->peer = text_format("%s:%s", host, port);
+        endpoint->host = strdup(host);
+        endpoint->port = (int)strtol(port, NULL, 10);
         endpoint->is_loopback =
             strcmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0 || strncmp(host, "127.", 4) == 0;
     }
@@ -56,7 +60,7 @@ struct endpoint *endpoint_open(const char *file, const struct notifier_option *u
     }
     if (!read_url(endpoint, url->value))
         diag_error(diagnostics, file, url->line, "the url is not of the form http://HOST/PATH or https://HOST/PATH");
-    else if (!endpoint->url || !endpoint->path || !endpoint->peer)
+    else if (!endpoint->url || !endpoint->path || !endpoint->peer || !endpoint->host)
         diag_out_of_memory(diagnostics);
     else
         return endpoint;
@@ -83,6 +87,7 @@ void endpoint_close(void *handle)
     free(endpoint->url);
     free(endpoint->path);
     free(endpoint->peer);
+    free(endpoint->host);
     free(endpoint->token);
     free(endpoint->recipient);
     free(endpoint);
@@ -113,6 +118,11 @@ static size_t keep_beginning(char *bytes, size_t size, size_t count, void *conte
 static CURL *new_transfer(struct endpoint *endpoint, const char *url)
 {
     CURL *transfer = curl_easy_init();
+#if CURL_AT_LEAST_VERSION(7, 87, 0)
+    /* Or giving up waits for the name server, where the library looks up a proxy. */
+    if (transfer)
+        (void)curl_easy_setopt(transfer, CURLOPT_QUICK_EXIT, 1L);
+#endif
     if (transfer && curl_easy_setopt(transfer, CURLOPT_URL, url) == CURLE_OK &&
         curl_easy_setopt(transfer, CURLOPT_USERAGENT, "cutwatch") == CURLE_OK &&
         curl_easy_setopt(transfer, CURLOPT_NOSIGNAL, 1L) == CURLE_OK &&
@@ -127,15 +137,45 @@ static CURL *new_transfer(struct endpoint *endpoint, const char *url)
     return NULL;
 }
 
+/* A proxy may know names that this computer does not. */
+static bool may_use_proxy(const struct endpoint *endpoint)
+{
+    static const char *const variables[] = {"http_proxy", "https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"};
+    for (size_t i = 0; i < ARRAY_LENGTH(variables) && !endpoint->is_loopback; i++) {
+        const char *proxy = getenv(variables[i]);
+        if (proxy && proxy[0])
+            return true;
+    }
+    return false;
+}
+
+/* Returns the cause of a failure, or NULL. */
+static const char *perform(struct endpoint *endpoint, CURL *transfer)
+{
+    const double look_up_s = 0.2;
+    struct lookup lookup = {0};
+    bool finds_host = !may_use_proxy(endpoint) && endpoint->host[0] != '[';
+    while (finds_host && !resolver_find(&lookup, endpoint->host, tcp_clock_s() + look_up_s))
+        if (endpoint->is_interrupted)
+            return "interrupted";
+    if (lookup.failure)
+        return lookup.failure;
+    struct curl_slist *names = NULL;
+    CURLcode result = !finds_host || curl_names_set(transfer, &names, endpoint->host, endpoint->port, &lookup.addresses)
+                          ? curl_easy_perform(transfer)
+                          : CURLE_OUT_OF_MEMORY;
+    curl_slist_free_all(names);
+    return result == CURLE_OK ? NULL : curl_easy_strerror(result);
+}
+
 bool endpoint_check(void *handle, struct diagnostics *diagnostics)
 {
     struct endpoint *endpoint = handle;
     CURL *transfer = new_transfer(endpoint, endpoint->url);
-    CURLcode result = transfer ? curl_easy_setopt(transfer, CURLOPT_CONNECT_ONLY, 1L) : CURLE_OUT_OF_MEMORY;
-    if (result == CURLE_OK)
-        result = curl_easy_perform(transfer);
+    bool is_ready = transfer && curl_easy_setopt(transfer, CURLOPT_CONNECT_ONLY, 1L) == CURLE_OK;
+    const char *failure = is_ready ? perform(endpoint, transfer) : "out of memory";
     curl_easy_cleanup(transfer);
-    return result == CURLE_OK || diag_error(diagnostics, NULL, 0, "%s: %s", endpoint->peer, curl_easy_strerror(result));
+    return !failure || diag_error(diagnostics, NULL, 0, "%s: %s", endpoint->peer, failure);
 }
 
 static bool add_header(struct curl_slist **headers, const char *header)
@@ -158,16 +198,16 @@ static bool list_headers(const struct request *request, struct curl_slist **head
 
 struct answer endpoint_ask(struct endpoint *endpoint, const struct request *request)
 {
-    struct answer answer = {0};
+    struct answer answer = ANSWER_OUT_OF_MEMORY;
     struct curl_slist *headers = NULL;
     CURL *transfer = new_transfer(endpoint, request->url ? request->url : endpoint->url);
-    CURLcode result = CURLE_OUT_OF_MEMORY;
     if (transfer && list_headers(request, &headers) &&
         curl_easy_setopt(transfer, CURLOPT_HTTPHEADER, headers) == CURLE_OK &&
         curl_easy_setopt(transfer, CURLOPT_WRITEFUNCTION, keep_beginning) == CURLE_OK &&
         curl_easy_setopt(transfer, CURLOPT_WRITEDATA, &answer.body) == CURLE_OK &&
         (!request->body || curl_easy_setopt(transfer, CURLOPT_POSTFIELDS, request->body) == CURLE_OK)) {
-        result = curl_easy_perform(transfer);
+        const char *failure = perform(endpoint, transfer);
+        answer.failure = failure ? failure : "the answer has no status";
         /* The status is the answer, even where the body after it breaks off. */
         if (curl_easy_getinfo(transfer, CURLINFO_RESPONSE_CODE, &answer.status) != CURLE_OK || answer.status < 200)
             answer.status = 0;
@@ -177,7 +217,6 @@ struct answer endpoint_ask(struct endpoint *endpoint, const struct request *requ
     }
     curl_easy_cleanup(transfer);
     curl_slist_free_all(headers);
-    answer.failure = curl_easy_strerror(result);
     return answer;
 }
 

@@ -15,6 +15,8 @@ struct endpoint {
     char *url;
     char *path; /* of the URL, without its query */
     char *peer; /* HOST:PORT */
+    char *host;
+    int port;
     bool is_loopback;
     char *token;     /* or NULL */
     char *recipient; /* the user or chat, or NULL */

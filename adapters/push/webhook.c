@@ -1,4 +1,6 @@
 /* POSTs each alarm as JSON to an address of the user's. */
+#include <stdlib.h>
+
 #include "adapters/push/endpoint.h"
 #include "adapters/push/services.h"
 
@@ -11,8 +13,10 @@ static void *open_webhook(const struct notifier_config *config, struct diagnosti
 static enum delivery send_json(void *endpoint, const struct message *message, struct delivery_note *note,
                                struct diagnostics *diagnostics)
 {
-    struct request request = {.content_type = "application/json", .body = message->json};
-    struct answer answer = endpoint_ask(endpoint, &request);
+    char *key = message->id ? text_format("Idempotency-Key: %s", message->id) : NULL;
+    struct request request = {.content_type = "application/json", .body = message->json, .headers = {key}};
+    struct answer answer = key || !message->id ? endpoint_ask(endpoint, &request) : ANSWER_OUT_OF_MEMORY;
+    free(key);
     text_free(&answer.body);
     return endpoint_judge(endpoint, &answer, NULL, note, diagnostics);
 }

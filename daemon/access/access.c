@@ -148,11 +148,19 @@ static struct caller caller_without_login(struct access *access, const struct pe
     return (struct caller){.kind = CALLER_ANONYMOUS, .peer = *peer, .role = ROLE_VIEWER};
 }
 
+static double session_clock_s(struct access *access)
+{
+    double steady_s = clock_steady_s();
+    double jumped_s = clock_jumped_s();
+    sessions_follow_clock(access->sessions, steady_s, jumped_s);
+    return steady_s + jumped_s;
+}
+
 static struct caller caller_in_session(struct access *access, const struct peer *peer, const struct hex256 *digest)
 {
     struct session session;
     struct account user;
-    if (!sessions_use(access->sessions, digest, clock_unix_s(), &session) ||
+    if (!sessions_use(access->sessions, digest, session_clock_s(access), &session) ||
         !roster_find_stamp(access->roster, &session.stamp, &user))
         return caller_without_login(access, peer);
     struct caller caller = caller_with(&user, peer);
@@ -192,7 +200,8 @@ bool access_log_in(struct access *access, const struct account *user, bool is_re
     if (caller->kind == CALLER_USER)
         sessions_end(access->sessions, &caller->session.digest);
     *caller = caller_with(user, &caller->peer);
-    caller->session = (struct session){secret_digest(cookie->digits), user->stamp, is_remembered, clock_unix_s()};
+    caller->session =
+        (struct session){secret_digest(cookie->digits), user->stamp, is_remembered, session_clock_s(access)};
     return sessions_add(access->sessions, &caller->session);
 }
 

@@ -1,5 +1,6 @@
 #include "daemon/access/sessions.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,6 +23,7 @@ struct sessions {
     size_t capacity;
     unsigned long change_count;
     unsigned long saved_change_count;
+    double clock_jumped_s; /* that the times here allow for */
 };
 
 static bool append(struct sessions *sessions, const struct session *session)
@@ -113,6 +115,21 @@ void sessions_free(struct sessions *sessions)
     free(sessions->items);
     free(sessions->path);
     free(sessions);
+}
+
+void sessions_follow_clock(struct sessions *sessions, double steady_s, double jumped_s)
+{
+    pthread_mutex_lock(&sessions->lock);
+    double then_s = steady_s + sessions->clock_jumped_s;
+    double jump_s = jumped_s - sessions->clock_jumped_s;
+    for (size_t i = 0; jump_s != 0 && i < sessions->count; i++) {
+        /* One from the future was noted by a better clock than the one that has now been set. */
+        double *used_s = &sessions->items[i].used_s;
+        *used_s = *used_s > then_s + 1 ? fmin(*used_s, then_s + jump_s) : *used_s + jump_s;
+        sessions->change_count++;
+    }
+    sessions->clock_jumped_s = jumped_s;
+    pthread_mutex_unlock(&sessions->lock);
 }
 
 static bool has_run_out(const struct session *session, double now_s)

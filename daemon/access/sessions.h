@@ -31,3 +31,5 @@ bool sessions_add(struct sessions *sessions, const struct session *session);
 /* Fills in a copy, and counts as a use. False where there is none, or it has run out. */
 bool sessions_use(struct sessions *sessions, const struct hex256 *digest, double now_s, struct session *session);
 void sessions_end(struct sessions *sessions, const struct hex256 *digest);
+/* Call it before the others, with clock_steady_s() and clock_jumped_s(): a jump then neither ends nor prolongs any. */
+void sessions_follow_clock(struct sessions *sessions, double steady_s, double jumped_s);

@@ -59,7 +59,7 @@ static void tidy(struct archive *archive, uint64_t wanted_bytes)
 {
     const struct storage_config *storage = &archive->config->storage;
     struct retention retention = {(uint64_t)((double)archive->limit_bytes * SHARE_AFTER_TIDYING), storage->sample_days,
-                                  storage->trend_days, wanted_bytes};
+                                  storage->trend_days, wanted_bytes, clock_unix_s()};
     struct diagnostics diagnostics = {0};
     uint64_t bytes;
     bool ok = retention_apply(archive->root, &retention, &bytes, &diagnostics);

@@ -20,6 +20,7 @@ struct stored_file {
     char *path;
     int64_t start_s;
     uint64_t bytes;
+    bool is_of_today;
 };
 
 /* A tier's files, oldest first. */
@@ -44,7 +45,7 @@ static bool add_file(struct shelf *shelves, const char *folder, DIR *listing, co
         ARRAY_RESERVE(shelf->files, shelf->capacity, shelf->count + 1) ? text_format("%s/%s", folder, name) : NULL;
     if (!path)
         return false;
-    shelf->files[shelf->count++] = (struct stored_file){path, start_s, (uint64_t)status.st_size};
+    shelf->files[shelf->count++] = (struct stored_file){path, start_s, (uint64_t)status.st_size, false};
     shelf->bytes += (uint64_t)status.st_size;
     return true;
 }
@@ -72,9 +73,18 @@ static bool list_machine(struct shelf *shelves, const char *root, const char *na
 
 static int compare_starts(const void *one, const void *other)
 {
-    int64_t one_s = ((const struct stored_file *)one)->start_s;
-    int64_t other_s = ((const struct stored_file *)other)->start_s;
-    return (one_s > other_s) - (one_s < other_s);
+    const struct stored_file *first = one, *second = other;
+    if (first->is_of_today != second->is_of_today)
+        return first->is_of_today ? 1 : -1;
+    return (first->start_s > second->start_s) - (first->start_s < second->start_s);
+}
+
+static void sort_shelf(struct shelf *shelf, double now_s)
+{
+    for (size_t i = 0; i < shelf->count; i++)
+        shelf->files[i].is_of_today = shelf->files[i].start_s / SECONDS_PER_DAY == (int64_t)now_s / SECONDS_PER_DAY;
+    if (shelf->count > 0)
+        qsort(shelf->files, shelf->count, sizeof *shelf->files, compare_starts);
 }
 
 /* Goes on past a folder that cannot be read, so that the others are still kept within the limit. */
@@ -87,9 +97,6 @@ static void list_files(struct shelf *shelves, const char *root, struct diagnosti
         if (entry->d_name[0] != '.')
             list_machine(shelves, root, entry->d_name, diagnostics);
     closedir(listing);
-    for (int tier = 0; tier < TIER_COUNT; tier++)
-        if (shelves[tier].count > 0)
-            qsort(shelves[tier].files, shelves[tier].count, sizeof *shelves[tier].files, compare_starts);
 }
 
 /* How many files are older than the latest day and so many before it. */
@@ -141,6 +148,8 @@ bool retention_apply(const char *root, const struct retention *retention, uint64
     size_t errors_before = diagnostics->error_count;
     struct shelf shelves[TIER_COUNT] = {0};
     list_files(shelves, root, diagnostics);
+    for (int tier = 0; tier < TIER_COUNT; tier++)
+        sort_shelf(&shelves[tier], retention->now_s);
     delete_files(&shelves[TIER_SAMPLES], &shelves[TIER_TREND], retention, diagnostics);
     *bytes = 0;
     for (int tier = 0; tier < TIER_COUNT; tier++) {

@@ -12,6 +12,8 @@ struct retention {
     int trend_days;
     /* So much should be freed on a disk that is nearly full, as far as samples older than two days allow. */
     uint64_t wanted_bytes;
+    /* Unix seconds. That day's files count as the latest, also where the clock was set back behind others. */
+    double now_s;
 };
 
 /* `root` holds a folder for each machine, also for those that are no longer watched. Files of other names are neither

@@ -111,6 +111,7 @@ static cJSON *notifiers_to_json(struct outbox *outbox)
         cJSON *json = cJSON_CreateObject();
         ok = json_append(array, json) && json_add_text(json, "name", health.name) &&
              json_add_text(json, "kind", health.kind) && json_add_number(json, "owed", (double)health.owed_count) &&
+             json_add_number(json, "owed_notices", (double)health.letter_count) &&
              json_add_number(json, "last_delivery", health.last_delivery_s) &&
              json_add_text(json, "error", health.error);
         notifier_health_free(&health);

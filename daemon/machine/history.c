@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/clock.h"
+
 static const double STEP_S = 0.05;
 
 enum {
@@ -113,10 +115,12 @@ struct alarm_sample *history_read(struct history *history, uint64_t *cursor, dou
     *count = 0;
     if (!samples)
         return NULL;
+    double jumped_s = clock_jumped_s();
     pthread_mutex_lock(&history->lock);
     for (uint64_t at = end - most; at < end; at++)
-        if (history->end - at <= HISTORY_SAMPLES && read_slot(history, at % HISTORY_SAMPLES, after_s, &samples[*count]))
-            ++*count;
+        if (history->end - at <= HISTORY_SAMPLES &&
+            read_slot(history, at % HISTORY_SAMPLES, after_s - jumped_s, &samples[*count]))
+            samples[(*count)++].time_s += jumped_s;
     pthread_mutex_unlock(&history->lock);
     *cursor = end;
     return samples;

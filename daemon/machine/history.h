@@ -14,7 +14,8 @@ struct history;
 struct history *history_new(void);
 void history_free(struct history *history);
 
-/* Of samples that come faster than 20 a second, the one with the highest load is kept. */
+/* Of samples that come faster than 20 a second, the one with the highest load is kept. Its time is that of
+ * clock_steady_s(), and reading gives Unix times, so that a jump of the clock leaves no gap. */
 void history_add(struct history *history, const struct alarm_sample *sample);
 /* Makes a sample that is being held back for that reason visible. */
 void history_flush(struct history *history);

@@ -14,7 +14,12 @@ static void store_samples(struct recorder *recorder, const struct open_window *w
     history_flush(recorder->history);
     size_t count;
     uint64_t cursor = 0;
-    struct alarm_sample *samples = history_read(recorder->history, &cursor, window->alarm_unix_s - BEFORE_S, &count);
+    /* They are timed by the clock as it was set at the alarm. */
+    double jump_s = clock_jumped_s() - window->clock_jumped_s;
+    struct alarm_sample *samples =
+        history_read(recorder->history, &cursor, window->alarm_unix_s + jump_s - BEFORE_S, &count);
+    for (size_t i = 0; samples && i < count; i++)
+        samples[i].time_s -= jump_s;
     if (samples)
         store_set_samples(recorder->store, window->id, samples, count);
     free(samples);
@@ -43,9 +48,11 @@ int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum 
                                   .progress = recorder->progress,
                                   .control_alarm = recorder->control_alarm};
     record.alarm.machine = recorder->machine;
-    record.alarm.time_s = clock_unix_s();
+    record.clock_jumped_s = clock_jumped_s();
+    record.alarm.time_s = clock_steady_s() + record.clock_jumped_s;
     struct open_window window = {.id = store_add_alarm(recorder->store, &record),
                                  .alarm_unix_s = record.alarm.time_s,
+                                 .clock_jumped_s = record.clock_jumped_s,
                                  .due_s = clock_monotonic_s() + AFTER_S,
                                  .has_control_alarm = has_control_alarm(recorder)};
     recorder->alarm_counts[alarm->kind]++;

@@ -8,6 +8,7 @@
 struct open_window {
     int64_t id;
     double alarm_unix_s;
+    double clock_jumped_s; /* at that time */
     double due_s;
     bool has_control_alarm;
 };

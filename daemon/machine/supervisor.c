@@ -16,9 +16,9 @@ enum {
 static const double LONGEST_DELAY_S = 2;
 
 /* By the source's clock, so that a batch keeps its spacing, but never in the future or long ago. */
-static double unix_time_of(struct supervisor *self, double source_s)
+static double steady_time_of(struct supervisor *self, double source_s)
 {
-    double now_s = clock_unix_s();
+    double now_s = clock_steady_s();
     double delay_s = now_s - (source_s + self->clock_offset_s);
     if (delay_s >= 0 && delay_s <= LONGEST_DELAY_S)
         return now_s - delay_s;
@@ -29,10 +29,10 @@ static double unix_time_of(struct supervisor *self, double source_s)
 static void chart(struct supervisor *self, const struct sample *sample)
 {
     const struct verdict *verdict = &self->verdict;
-    double unix_s = unix_time_of(self, sample->time_s);
-    track_add(self->track, unix_s, sample, verdict);
+    double steady_s = steady_time_of(self, sample->time_s);
+    track_add(self->track, steady_s + clock_jumped_s(), sample, verdict);
     history_add(self->recorder.history,
-                &(struct alarm_sample){.time_s = unix_s,
+                &(struct alarm_sample){.time_s = steady_s,
                                        .line = supervisor_line(self),
                                        .position_mm = verdict->placed ? verdict->position_mm : sample->position_mm,
                                        .rpm = sample->rpm,

@@ -14,7 +14,18 @@ struct duty {
     double wait_s;
 };
 
-/* A moment in the future means that the clock was set back, which must not put a message off for that long. */
+static double raised_s(const struct alarm_record *record)
+{
+    return record->alarm.time_s - record->clock_jumped_s;
+}
+
+static double sent_s(const struct follow_up *follow_up)
+{
+    return follow_up->sent_s - follow_up->clock_jumped_s;
+}
+
+/* A moment in the future means that the clock was set back before the start, which must not put a message off for that
+ * long. */
 static double wait_after(const struct situation *situation, double since_s, double span_s)
 {
     double age_s = situation->now_s - since_s;
@@ -29,7 +40,7 @@ static bool is_pending(enum stop_outcome outcome)
 static double wait_for_outcome(const struct situation *situation, const struct alarm_record *record)
 {
     bool waits = situation->is_for_people && is_pending(record->stop) && record->alarm.kind != ALARM_STOP_FAILED;
-    return waits ? wait_after(situation, record->alarm.time_s, OUTCOME_WAIT_S) : 0;
+    return waits ? wait_after(situation, raised_s(record), OUTCOME_WAIT_S) : 0;
 }
 
 static struct duty duty_for_owed(const struct situation *situation, const struct alarm_record *record)
@@ -70,11 +81,11 @@ static struct duty duty_for_followed(const struct situation *situation, const st
     if (!needs_somebody)
         return (struct duty){follow_up->receipt[0] ? ERRAND_STOP_RINGING : ERRAND_CLOSE, 0};
     if (follow_up->sent_count == 0)
-        return (struct duty){ERRAND_ALARM, fmax(wait_after(situation, record->alarm.time_s, situation->turn_after_s),
+        return (struct duty){ERRAND_ALARM, fmax(wait_after(situation, raised_s(record), situation->turn_after_s),
                                                 wait_for_outcome(situation, record))};
     if (follow_up->sent_count <= situation->rules->repeat_count)
-        return (struct duty){ERRAND_REMINDER, wait_after(situation, follow_up->sent_s, situation->rules->repeat_s)};
-    return (struct duty){ERRAND_CLOSE, wait_after(situation, follow_up->sent_s, LINGER_S)};
+        return (struct duty){ERRAND_REMINDER, wait_after(situation, sent_s(follow_up), situation->rules->repeat_s)};
+    return (struct duty){ERRAND_CLOSE, wait_after(situation, sent_s(follow_up), LINGER_S)};
 }
 
 static struct duty duty_for(const struct situation *situation, const struct open_alarm *open)

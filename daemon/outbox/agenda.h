@@ -19,7 +19,7 @@ enum errand_kind {
     ERRAND_NONE
 };
 
-/* Times are Unix seconds. */
+/* Times are those of clock_steady_s(). */
 struct situation {
     const struct contact_rules *rules;
     bool is_for_people;

@@ -6,6 +6,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/log.h"
+#include "daemon/message_id.h"
 #include "daemon/outbox/test_message.h"
 #include "daemon/outbox/wording.h"
 
@@ -15,18 +16,11 @@ static const double RECEIPT_INTERVAL_S = 5;
 
 static void collect_letters(struct courier *courier)
 {
-    pthread_mutex_lock(&courier->outbox->mutex);
-    struct letters inbox = courier->inbox;
-    courier->inbox = (struct letters){0};
-    pthread_mutex_unlock(&courier->outbox->mutex);
     bool had_lost = courier->letters.lost_count > 0;
-    for (size_t i = 0; i < inbox.count; i++)
-        letters_add(&courier->letters, inbox.items[i]);
-    free(inbox.items);
-    courier->letters.lost_count += inbox.lost_count;
-    if (courier->letters.count == 0)
-        courier->letters.lost_count = 0;
-    else if (!had_lost && courier->letters.lost_count > 0)
+    letters_free(&courier->letters);
+    courier->letters = postbag_peek(courier->outbox->postbag, courier->target.name,
+                                    courier->target.driver->is_for_people ? SIZE_MAX : 1);
+    if (!had_lost && courier->letters.lost_count > 0)
         log_warning(courier->target.name, "more than %d notices and updates are waiting, so the oldest are dropped",
                     MAX_WAITING_LETTERS);
 }
@@ -45,10 +39,13 @@ static enum delivery attempt(struct courier *courier, const struct message *mess
     return delivery;
 }
 
-static enum delivery send_json(struct courier *courier, const struct alarm_record *record, struct delivery_note *note)
+static enum delivery send_json(struct courier *courier, const struct open_alarm *open, struct delivery_note *note)
 {
-    char *json = alarm_record_to_text(record);
-    struct message message = {.subject = MESSAGE_ALARM, .machine = record->alarm.machine, .json = json};
+    const struct alarm *alarm = &open->record.alarm;
+    int sent_count = open->follow_up.sent_count;
+    struct message_id id = sent_count > 0 ? message_id_of_reminder(alarm, sent_count) : message_id_of_alarm(alarm);
+    char *json = alarm_record_to_message(&open->record, id.text);
+    struct message message = {.subject = MESSAGE_ALARM, .machine = alarm->machine, .json = json, .id = id.text};
     enum delivery delivery = attempt(courier, json ? &message : NULL, note);
     free(json);
     return delivery;
@@ -96,7 +93,8 @@ static void settle_sent(struct courier *courier, enum errand_kind kind, const st
     follow_up.told_stop = open->record.stop;
     if (kind == ERRAND_ALARM || kind == ERRAND_REMINDER) {
         follow_up.sent_count++;
-        follow_up.sent_s = clock_unix_s();
+        follow_up.clock_jumped_s = clock_jumped_s();
+        follow_up.sent_s = clock_steady_s() + follow_up.clock_jumped_s;
     }
     if (receipt)
         follow_up_set_receipt(&follow_up, receipt);
@@ -113,17 +111,17 @@ static void note_digest(struct courier *courier, size_t alarm_count)
     bool had_warning = alarm_count > 0;
     for (size_t i = 0; i < courier->letters.count; i++)
         had_warning |= courier->letters.items[i].is_warning;
-    courier->digested_s = clock_unix_s();
+    courier->digested_s = clock_steady_s();
     if (had_warning)
         courier->warned_s = courier->digested_s;
-    letters_drop_oldest(&courier->letters, courier->letters.count);
+    postbag_settle(courier->outbox->postbag, courier->target.name, &courier->letters);
 }
 
 static void send_alarms(struct courier *courier, struct errand errand, const struct open_alarm *alarms)
 {
     struct delivery_note note = {0};
     enum delivery delivery = courier->target.driver->is_for_people ? send_words(courier, errand, alarms, &note)
-                                                                   : send_json(courier, &alarms[0].record, &note);
+                                                                   : send_json(courier, &alarms[0], &note);
     for (size_t i = 0; i < errand.alarm_count && delivery != DELIVERY_RETRY; i++)
         settle_sent(courier, errand.kind, &alarms[i], delivery, note.receipt);
     if (errand.kind == ERRAND_DIGEST && delivery != DELIVERY_RETRY)
@@ -134,10 +132,11 @@ static void send_alarms(struct courier *courier, struct errand errand, const str
 static void send_letter(struct courier *courier)
 {
     const struct letter *letter = &courier->letters.items[0];
-    struct message message = {.subject = letter->subject, .machine = letter->machine, .json = letter->json};
+    struct message message = {
+        .subject = letter->subject, .machine = letter->machine, .json = letter->json, .id = letter->id};
     struct delivery_note note = {0};
     if (attempt(courier, &message, &note) != DELIVERY_RETRY)
-        letters_drop_oldest(&courier->letters, 1);
+        postbag_settle(courier->outbox->postbag, courier->target.name, &courier->letters);
     free(note.receipt);
 }
 
@@ -249,15 +248,30 @@ static void send_test(struct courier *courier)
     diag_free(&cause);
 }
 
+/* People are told when something happened by the clock as it is set now. */
+static void restamp(struct open_alarms *alarms, struct letters *letters)
+{
+    double jumped_s = clock_jumped_s();
+    for (size_t i = 0; i < alarms->count; i++) {
+        struct alarm_record *record = &alarms->items[i].record;
+        record->alarm.time_s += jumped_s - record->clock_jumped_s;
+        record->clock_jumped_s = jumped_s;
+    }
+    for (size_t i = 0; i < letters->count; i++)
+        letters->items[i].time_s += jumped_s - letters->items[i].clock_jumped_s;
+}
+
 /* Returns the time until there is more to do. */
 static double do_what_is_due(struct courier *courier)
 {
     bool is_for_people = courier->target.driver->is_for_people;
     struct open_alarms alarms = store_open_alarms(courier->outbox->store, courier->index, is_for_people ? SIZE_MAX : 1);
+    if (is_for_people)
+        restamp(&alarms, &courier->letters);
     struct situation situation = {
         .rules = &courier->target.rules,
         .is_for_people = is_for_people,
-        .now_s = clock_unix_s(),
+        .now_s = clock_steady_s(),
         .turn_after_s = outbox_turn_after_s(courier),
         .warned_s = courier->warned_s,
         .digested_s = courier->digested_s,

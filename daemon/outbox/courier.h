@@ -5,6 +5,7 @@
 
 #include "daemon/outbox/agenda.h"
 #include "daemon/outbox/outbox.h"
+#include "daemon/outbox/postbag.h"
 #include "daemon/thread.h"
 #include "daemon/trouble.h"
 
@@ -15,7 +16,7 @@ struct courier {
     struct thread thread;
 
     /* The thread's own. Times are on the monotonic clock, but for the two of struct situation. */
-    struct letters letters;
+    struct letters letters; /* copies of those that it is working on */
     double warned_s;
     double digested_s;
     double pause_s; /* grows with each failure in a row */
@@ -26,8 +27,7 @@ struct courier {
     int64_t receipt_alarm_id; /* whose receipt was read last */
 
     /* Under the outbox's mutex. */
-    struct letters inbox;
-    struct notifier_health health; /* without `owed_count` */
+    struct notifier_health health; /* without its counts */
 };
 
 struct condition {
@@ -37,6 +37,7 @@ struct condition {
 
 struct outbox {
     struct store *store;
+    struct postbag *postbag;
     struct outbox_options options;
     atomic_bool is_stopping;
 

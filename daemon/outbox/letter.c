@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/clock.h"
 #include "daemon/json.h"
+#include "daemon/message_id.h"
 
 /* With the fields that every alarm has, so that what reads alarms does not stumble over it. */
-static cJSON *notice_to_json(const struct notice *notice, double now_s)
+static cJSON *notice_to_json(const struct notice *notice, double now_s, const char *id)
 {
     static const char *const kinds[] = {[NOTICE_FINISHED] = "finished",
                                         [NOTICE_IDLE] = "idle",
@@ -22,13 +24,14 @@ static cJSON *notice_to_json(const struct notice *notice, double now_s)
                   json_add_text(json, "level", "notice") && json_add_index(json, "line", -1) &&
                   json_add_index(json, "tool", -1) && json_add_text(json, "title", notice->title) &&
                   json_add_text(json, "message", notice->text) && json_add_text(json, "program", notice->program) &&
-                  json_add_text(json, "trouble", notice->trouble) && json_add_text(json, "subject", notice->subject));
+                  json_add_text(json, "trouble", notice->trouble) && json_add_text(json, "subject", notice->subject) &&
+                  json_add_text(json, "message_id", id));
 }
 
 static bool finish(struct letter *letter, const char *machine, bool is_complete)
 {
     letter->machine = machine ? strdup(machine) : NULL;
-    if (is_complete && letter->json && (letter->machine || !machine))
+    if (is_complete && letter->id && letter->json && (letter->machine || !machine))
         return true;
     letter_free(letter);
     return false;
@@ -36,11 +39,14 @@ static bool finish(struct letter *letter, const char *machine, bool is_complete)
 
 bool letter_of_notice(struct letter *letter, const struct notice *notice, double now_s)
 {
+    struct message_id id = message_id_for_notice();
     *letter = (struct letter){
         .subject = MESSAGE_NOTICE,
         .is_warning = notice->kind == NOTICE_UNPROTECTED || notice->trouble,
         .time_s = now_s,
-        .json = json_into_text(notice_to_json(notice, now_s)),
+        .clock_jumped_s = clock_jumped_s(),
+        .id = strdup(id.text),
+        .json = json_into_text(notice_to_json(notice, now_s, id.text)),
         .title = strdup(notice->title),
         .text = strdup(notice->text),
     };
@@ -49,12 +55,61 @@ bool letter_of_notice(struct letter *letter, const struct notice *notice, double
 
 bool letter_of_update(struct letter *letter, const struct alarm_record *record)
 {
-    *letter = (struct letter){.subject = MESSAGE_UPDATE, .json = alarm_record_to_text(record)};
+    struct message_id id = message_id_for_update(&record->alarm);
+    *letter = (struct letter){
+        .subject = MESSAGE_UPDATE, .id = strdup(id.text), .json = alarm_record_to_message(record, id.text)};
     return finish(letter, record->alarm.machine, true);
+}
+
+static char *copy_or_null(const char *string)
+{
+    return string ? strdup(string) : NULL;
+}
+
+bool letter_copy(struct letter *copy, const struct letter *letter)
+{
+    *copy = *letter;
+    copy->id = copy_or_null(letter->id);
+    copy->json = copy_or_null(letter->json);
+    copy->title = copy_or_null(letter->title);
+    copy->text = copy_or_null(letter->text);
+    return finish(copy, letter->machine, letter->subject == MESSAGE_UPDATE || (copy->title && copy->text));
+}
+
+static char *member_string(const cJSON *object, const char *name)
+{
+    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
+}
+
+bool letter_from_stored(struct letter *letter, const cJSON *stored)
+{
+    struct letter borrowed = {
+        .subject = cJSON_IsTrue(cJSON_GetObjectItem(stored, "update")) ? MESSAGE_UPDATE : MESSAGE_NOTICE,
+        .is_warning = cJSON_IsTrue(cJSON_GetObjectItem(stored, "warning")),
+        .time_s = cJSON_GetNumberValue(cJSON_GetObjectItem(stored, "time")),
+        .id = member_string(stored, "id"),
+        .machine = member_string(stored, "machine"),
+        .json = member_string(stored, "json"),
+        .title = member_string(stored, "title"),
+        .text = member_string(stored, "text"),
+    };
+    return letter_copy(letter, &borrowed);
+}
+
+cJSON *letter_to_stored(const struct letter *letter)
+{
+    cJSON *json = cJSON_CreateObject();
+    return json_finish(
+        json, json_add_text(json, "id", letter->id) &&
+                  json_add_flag(json, "update", letter->subject == MESSAGE_UPDATE) &&
+                  json_add_flag(json, "warning", letter->is_warning) && json_add_number(json, "time", letter->time_s) &&
+                  json_add_text(json, "machine", letter->machine) && json_add_text(json, "json", letter->json) &&
+                  json_add_text(json, "title", letter->title) && json_add_text(json, "text", letter->text));
 }
 
 void letter_free(struct letter *letter)
 {
+    free(letter->id);
     free(letter->machine);
     free(letter->json);
     free(letter->title);
@@ -62,10 +117,16 @@ void letter_free(struct letter *letter)
     *letter = (struct letter){0};
 }
 
+static void drop_at(struct letters *letters, size_t index)
+{
+    letter_free(&letters->items[index]);
+    memmove(letters->items + index, letters->items + index + 1, (--letters->count - index) * sizeof *letters->items);
+}
+
 void letters_add(struct letters *letters, struct letter letter)
 {
     if (letters->count == MAX_WAITING_LETTERS) {
-        letters_drop_oldest(letters, 1);
+        drop_at(letters, 0);
         letters->lost_count++;
     }
     if (ARRAY_RESERVE(letters->items, letters->capacity, letters->count + 1)) {
@@ -76,18 +137,21 @@ void letters_add(struct letters *letters, struct letter letter)
     }
 }
 
-void letters_drop_oldest(struct letters *letters, size_t count)
+void letters_drop(struct letters *letters, const char *id)
 {
-    for (size_t i = 0; i < count; i++)
-        letter_free(&letters->items[i]);
-    letters->count -= count;
-    if (count > 0)
-        memmove(letters->items, letters->items + count, letters->count * sizeof *letters->items);
+    size_t index = 0;
+    while (index < letters->count && strcmp(letters->items[index].id, id) != 0)
+        index++;
+    if (index < letters->count)
+        drop_at(letters, index);
+    if (letters->count == 0)
+        letters->lost_count = 0;
 }
 
 void letters_free(struct letters *letters)
 {
-    letters_drop_oldest(letters, letters->count);
+    for (size_t i = 0; i < letters->count; i++)
+        letter_free(&letters->items[i]);
     free(letters->items);
     *letters = (struct letters){0};
 }

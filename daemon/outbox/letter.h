@@ -1,4 +1,4 @@
-/* What is sent beside the stored alarms: notices, and changes to an alarm. Letters wait in memory only. */
+/* What is sent beside the stored alarms: notices, and changes to an alarm. */
 #pragma once
 
 #include "adapters/notifier.h"
@@ -29,15 +29,22 @@ struct letter {
     enum message_subject subject;
     bool is_warning;
     double time_s;
+    double clock_jumped_s; /* as in struct alarm_record */
+    char *id;
     char *machine; /* or NULL */
     char *json;
     char *title; /* this and the text are NULL in an update */
     char *text;
 };
 
-/* Both are false when memory is short, and there is then nothing to free. */
+/* These are false when memory is short, and there is then nothing to free. */
 bool letter_of_notice(struct letter *letter, const struct notice *notice, double now_s);
 bool letter_of_update(struct letter *letter, const struct alarm_record *record);
+bool letter_copy(struct letter *copy, const struct letter *letter);
+/* Also false where that is no stored letter. */
+bool letter_from_stored(struct letter *letter, const cJSON *stored);
+/* NULL when memory is short. */
+cJSON *letter_to_stored(const struct letter *letter);
 void letter_free(struct letter *letter);
 
 enum {
@@ -54,5 +61,5 @@ struct letters {
 
 /* Takes the letter over. Past the limit the oldest makes room. */
 void letters_add(struct letters *letters, struct letter letter);
-void letters_drop_oldest(struct letters *letters, size_t count);
+void letters_drop(struct letters *letters, const char *id);
 void letters_free(struct letters *letters);

@@ -5,6 +5,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/log.h"
+#include "daemon/outbox/hazards.h"
 #include "daemon/outbox/machine_notices.h"
 #include "daemon/thread.h"
 #include "daemon/trouble.h"
@@ -16,6 +17,7 @@ static const double CONNECTING_S = 10;
 struct watched {
     struct machine_status status;
     struct machine_notices notices;
+    struct stop_hazard stop;
     const char *condition;
     bool was_running; /* when it was last in contact */
     atomic_bool is_lost;
@@ -47,6 +49,7 @@ static void look_at(const struct cell *cell, size_t index, struct watched *watch
     if (status->online)
         watched->was_running = machine_is_running(status);
     watched->is_lost = !status->online && watched->was_running;
+    hazards_look_at_stop(&watched->stop, status, clock_monotonic_s());
     machine_notices_step(&watched->notices, &cell->config->notices, status, clock_monotonic_s(), pass_on, cell->outbox);
 }
 
@@ -84,6 +87,7 @@ static void *run(void *context)
     while (!lookout->closing) {
         for (size_t i = 0; i < lookout->cell->machine_count; i++)
             look_at(lookout->cell, i, &lookout->machines[i], clock_monotonic_s() < started_s + CONNECTING_S);
+        hazards_look();
         tell_of_troubles(lookout->cell->outbox);
         clock_sleep(ROUND_S);
     }

@@ -32,6 +32,11 @@ struct outbox *outbox_start(struct store *store, const struct outbox_target *tar
     *outbox = (struct outbox){.store = store, .options = *options, .mutex = PTHREAD_MUTEX_INITIALIZER, .count = count};
     for (size_t i = 0; i < count; i++)
         outbox->couriers[i] = make_courier(outbox, &targets[i], i);
+    outbox->postbag = postbag_open(options->data_dir, diagnostics);
+    if (!outbox->postbag) {
+        free(outbox);
+        return NULL;
+    }
     for (size_t i = 0; i < count; i++) {
         if ((targets[i].driver->start && !targets[i].driver->start(targets[i].notifier, diagnostics)) ||
             !thread_start(&outbox->couriers[i].thread, "outbox", courier_run, &outbox->couriers[i], diagnostics)) {
@@ -47,7 +52,8 @@ static bool is_making_progress(struct outbox *outbox)
     bool is_busy = false;
     for (size_t i = 0; i < outbox->count && !is_busy; i++) {
         struct notifier_health health = outbox_health(outbox, i);
-        is_busy = health.owed_count > 0 && !health.error;
+        bool sends_letters_at_once = !outbox->couriers[i].target.driver->is_for_people;
+        is_busy = (health.owed_count > 0 || (sends_letters_at_once && health.letter_count > 0)) && !health.error;
         notifier_health_free(&health);
     }
     return is_busy;
@@ -70,10 +76,10 @@ void outbox_stop(struct outbox *outbox)
         thread_join(&courier->thread);
     for (struct courier *courier = outbox->couriers; courier < end; courier++) {
         trouble_forget(&DELIVERY_FAILED, courier->target.name);
-        letters_free(&courier->inbox);
         letters_free(&courier->letters);
         notifier_health_free(&courier->health);
     }
+    postbag_close(outbox->postbag);
     free(outbox->conditions);
     free(outbox);
 }
@@ -135,22 +141,12 @@ double outbox_turn_after_s(const struct courier *courier)
     return after_s;
 }
 
-/* `letter` is NULL where memory was short. */
 static void hand_over(struct courier *courier, const struct letter *letter)
 {
-    pthread_mutex_lock(&courier->outbox->mutex);
-    if (letter)
-        letters_add(&courier->inbox, *letter);
-    else
-        courier->inbox.lost_count++;
-    pthread_mutex_unlock(&courier->outbox->mutex);
+    struct letter copy;
+    if (letter_copy(&copy, letter))
+        postbag_add(courier->outbox->postbag, courier->target.name, copy);
     store_wake(courier->outbox->store);
-}
-
-static void hand_notice(struct courier *courier, const struct notice *notice)
-{
-    struct letter letter;
-    hand_over(courier, letter_of_notice(&letter, notice, clock_unix_s()) ? &letter : NULL);
 }
 
 /* That a contact cannot be reached is for all the others, whatever they have asked for. */
@@ -166,23 +162,27 @@ static bool wants_notice(const struct outbox_target *target, const struct notice
 
 void outbox_post_notice(struct outbox *outbox, const struct notice *notice)
 {
+    struct letter letter;
+    if (!letter_of_notice(&letter, notice, clock_unix_s()))
+        return;
     for (size_t i = 0; i < outbox->count; i++)
         if (wants_notice(&outbox->couriers[i].target, notice))
-            hand_notice(&outbox->couriers[i], notice);
+            hand_over(&outbox->couriers[i], &letter);
+    letter_free(&letter);
 }
 
 void outbox_note_change(struct outbox *outbox, const struct alarm_record *record)
 {
     bool has_outcome = record->stop == STOP_CONFIRMED || record->stop == STOP_VARIABLE ||
                        (record->stop == STOP_FAILED && record->alarm.kind != ALARM_STOP_FAILED);
-    if (!has_outcome && !record->acknowledged_by)
+    struct letter letter;
+    if ((!has_outcome && !record->acknowledged_by) || !letter_of_update(&letter, record))
         return;
-    for (size_t i = 0; i < outbox->count; i++) {
-        unsigned wanted = SEND_UPDATES | (record->alarm.level == ALARM_STOP ? SEND_STOPS : SEND_WARNINGS);
-        struct letter letter;
+    unsigned wanted = SEND_UPDATES | (record->alarm.level == ALARM_STOP ? SEND_STOPS : SEND_WARNINGS);
+    for (size_t i = 0; i < outbox->count; i++)
         if ((outbox->couriers[i].target.rules.send & wanted) == wanted)
-            hand_over(&outbox->couriers[i], letter_of_update(&letter, record) ? &letter : NULL);
-    }
+            hand_over(&outbox->couriers[i], &letter);
+    letter_free(&letter);
 }
 
 bool outbox_ask_for_test(struct outbox *outbox, size_t index)
@@ -215,6 +215,7 @@ struct notifier_health outbox_health(struct outbox *outbox, size_t index)
     health.test_error = health.test_error ? strdup(health.test_error) : NULL;
     pthread_mutex_unlock(&outbox->mutex);
     health.owed_count = owed_count;
+    health.letter_count = postbag_count(outbox->postbag, health.name);
     return health;
 }
 

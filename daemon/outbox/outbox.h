@@ -22,6 +22,7 @@ struct outbox_options {
     /* Called on a notifier's thread, after an alarm was acknowledged in that service's app. */
     void (*on_answer)(void *context, const char *by, int64_t alarm_id);
     void *context;
+    const char *data_dir; /* where the notices and updates that are owed are kept */
 };
 
 /* The targets come in the order of store_config.notifier_names; there may be none. Starts each notifier's standing
@@ -56,7 +57,8 @@ bool outbox_ask_for_test(struct outbox *outbox, size_t index);
 struct notifier_health {
     const char *name;
     const char *kind;
-    size_t owed_count;
+    size_t owed_count;   /* alarms */
+    size_t letter_count; /* notices and updates */
     double last_delivery_s;
     char *error;         /* why the last send failed or the connection is down, or NULL while all is well */
     bool is_unreachable; /* it has refused, or that has lasted: no passing hitch */

@@ -18,6 +18,7 @@ enum delivery test_message_send(const struct notifier_driver *driver, void *noti
     }
     struct message message = {.subject = MESSAGE_NOTICE,
                               .json = letter.json,
+                              .id = letter.id,
                               .title = letter.title,
                               .text = letter.text,
                               .link = public_url,

@@ -97,8 +97,7 @@ static bool read_host(const char *address, struct url *url, struct diagnostics *
 static bool is_name_unknown(const struct search *search)
 {
     const char *failure = search->attempts[0].hearing.failure;
-    return failure && (strcasestr(failure, "resolve host") || strstr(failure, gai_strerror(EAI_NONAME)) ||
-                       strstr(failure, gai_strerror(EAI_AGAIN)));
+    return failure && (strstr(failure, RESOLVER_NO_SUCH_NAME) || strstr(failure, RESOLVER_NO_ANSWER));
 }
 
 static bool search_url(struct search *search, const struct url *url, const struct search_port *ports, size_t port_count,

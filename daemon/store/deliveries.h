@@ -10,8 +10,9 @@ enum {
 
 /* How far a notifier has got with a stop that nobody has acknowledged. */
 struct follow_up {
-    int sent_count; /* the first message and its repeats; 0 while an earlier contact has its turn */
-    double sent_s;  /* Unix seconds of the latest of those */
+    int sent_count;        /* the first message and its repeats; 0 while an earlier contact has its turn */
+    double sent_s;         /* Unix seconds of the latest of those */
+    double clock_jumped_s; /* as in struct alarm_record */
     enum stop_outcome told_stop;
     char receipt[RECEIPT_BYTES]; /* the service's, or "" */
 };

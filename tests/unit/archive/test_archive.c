@@ -462,14 +462,14 @@ static void samples_go_before_the_trend_and_a_wrong_clock_ages_nothing(void **st
     put_sized("2026-12-02.trend", 100);
     put_sized("2020-01-01T00.samples.mine", 9000);
 
-    assert_int_equal(tidy((struct retention){99999, 4, 2, 0}), 6300);
-    assert_int_equal(tidy((struct retention){99999, 3, 1, 0}), 5200);
+    assert_int_equal(tidy((struct retention){99999, 4, 2, 0, 0}), 6300);
+    assert_int_equal(tidy((struct retention){99999, 3, 1, 0, 0}), 5200);
     assert_true(size_of(samples[0]) < 0 && size_of("2026-11-30.trend") < 0);
     /* A full disk takes all but the last days. */
-    assert_int_equal(tidy((struct retention){99999, 9, 9, 99999}), 4200);
-    assert_int_equal(tidy((struct retention){2500, 9, 9, 0}), 2200);
+    assert_int_equal(tidy((struct retention){99999, 9, 9, 99999, 0}), 4200);
+    assert_int_equal(tidy((struct retention){2500, 9, 9, 0, 0}), 2200);
     assert_true(size_of(samples[3]) < 0 && size_of(samples[4]) > 0);
-    assert_int_equal(tidy((struct retention){150, 9, 9, 0}), 0);
+    assert_int_equal(tidy((struct retention){150, 9, 9, 0, 0}), 0);
     assert_int_equal(size_of("2020-01-01T00.samples.mine"), 9000);
 }
 

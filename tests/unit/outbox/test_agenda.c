@@ -84,7 +84,7 @@ static void carry_out(struct rig *rig, struct errand errand)
         situation->digested_s = situation->now_s;
         if (errand.alarm_count > 0)
             situation->warned_s = situation->now_s;
-        letters_drop_oldest(&rig->letters, rig->letters.count);
+        letters_free(&rig->letters);
     }
     if (errand.kind == ERRAND_CLOSE || errand.kind == ERRAND_DIGEST || errand.kind == ERRAND_ACKNOWLEDGED) {
         rig->alarms.count -= errand.alarm_count;
