@@ -192,3 +192,12 @@ void url_free(struct url *url)
     free(url->peer);
     *url = (struct url){0};
 }
+
+bool url_is_plain_link(const char *text)
+{
+    static const size_t max_bytes = 400;
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++)
+        if (!isalnum(*at) && !strchr("-._~:/[]%", *at))
+            return false;
+    return (url_has_scheme(text, "http") || url_has_scheme(text, "https")) && strlen(text) <= max_bytes;
+}

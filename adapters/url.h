@@ -11,6 +11,9 @@ struct url_parameter {
 /* True when the URL starts with `scheme://`, in any case. */
 bool url_has_scheme(const char *url, const char *scheme);
 
+/* True for an http or https address that can go into a header, a text or a link with no escaping. */
+bool url_is_plain_link(const char *text);
+
 /* scheme://[USER[:PASSWORD]@]HOST[:PORT][/PATH][?NAME=VALUE&...], with %XX escapes undone. */
 struct url {
     char *scheme;   /* in lower case */

@@ -16,6 +16,7 @@ struct cell {
     struct archive *archive;
     struct outbox *_Atomic outbox; /* its own threads read this as they start */
     struct deadman *deadman;       /* or NULL */
+    struct plant *plant;           /* or NULL */
     struct library *library;
     struct gallery *gallery;
     struct events *events;

@@ -9,6 +9,7 @@
 
 static const double ROUND_S = 0.1;
 static const double BROWSER_INTERVAL_S = 0.45;
+static const double TICK_INTERVAL_S = 1;
 static const double BROKER_INTERVAL_S = 5;
 
 /* What an audience was last told of a machine. */
@@ -29,6 +30,7 @@ struct reporter {
     struct thread thread;
     atomic_bool closing;
     struct text batch; /* the events of one round */
+    double ticked_s;
     struct report reports[CONFIG_MAX_MACHINES];
 };
 
@@ -67,6 +69,18 @@ static void report_samples(struct reporter *reporter, struct report *report, str
     free(samples);
 }
 
+/* A page takes a silent stream for a lost one, and with no machine there would be nothing else to hear. */
+static void report_time(struct reporter *reporter, bool has_new_browser)
+{
+    if (!has_new_browser && clock_monotonic_s() - reporter->ticked_s < TICK_INTERVAL_S)
+        return;
+    reporter->ticked_s = clock_monotonic_s();
+    char *json = text_format("{\"time\":%.3f}", clock_unix_s());
+    if (json)
+        events_gather(&reporter->batch, "tick", json);
+    free(json);
+}
+
 static void *run(void *argument)
 {
     struct reporter *reporter = argument;
@@ -85,6 +99,8 @@ static void *run(void *argument)
             else
                 report->sample_cursor = history_end(history);
         }
+        if (has_browsers && cell->machine_count == 0)
+            report_time(reporter, join_count != greeted_count);
         events_publish_batch(cell->events, &reporter->batch);
         greeted_count = join_count;
         clock_sleep(ROUND_S);

@@ -23,6 +23,9 @@
 #include "daemon/logbook/logbook.h"
 #include "daemon/logbook/routes.h"
 #include "daemon/outbox/deadman.h"
+#include "daemon/plant/herald.h"
+#include "daemon/plant/plant.h"
+#include "daemon/plant/routes.h"
 #include "daemon/reporter.h"
 #include "daemon/scene/routes.h"
 #include "daemon/systemd/watchdog.h"
@@ -40,6 +43,7 @@ static struct http_routes (*const feature_routes[])(struct cell *) = {
     scene_routes,
     session_routes,
     phone_routes,
+    plant_routes,
     operator_routes,
     job_routes,
     upload_routes,
@@ -55,6 +59,7 @@ struct service {
     struct reporter *reporter;
     struct lookout *lookout;
     struct keeper *keeper;
+    struct herald *herald;
     struct listener listener;
     struct http_routes tables[ARRAY_LENGTH(feature_routes) + 1];
     size_t table_count;
@@ -185,6 +190,14 @@ static bool start_lookout(struct service *service, struct diagnostics *diagnosti
     return cell->deadman != NULL;
 }
 
+static bool start_plant(struct service *service, struct diagnostics *diagnostics)
+{
+    if (!plant_start(service->cell.config, &service->cell.plant, diagnostics))
+        return false;
+    service->herald = herald_start(&service->cell, diagnostics);
+    return service->herald != NULL;
+}
+
 static bool open_port(struct service *service, struct diagnostics *diagnostics)
 {
     const struct config *config = service->cell.config;
@@ -237,7 +250,8 @@ struct service *service_start(const struct config *config, const struct http_rou
     if (!service->lock || !(service->cell.events || diag_out_of_memory(diagnostics)) ||
         !open_port(service, diagnostics) || !start_alarm_chain(service, diagnostics) ||
         !start_machines(service, diagnostics) || !start_lookout(service, diagnostics) ||
-        !start_logbook(service, diagnostics) || !start_server(service, extra_routes, diagnostics)) {
+        !start_logbook(service, diagnostics) || !start_plant(service, diagnostics) ||
+        !start_server(service, extra_routes, diagnostics)) {
         service_stop(service);
         return NULL;
     }
@@ -269,6 +283,8 @@ void service_stop(struct service *service)
     struct cell *cell = &service->cell;
     http_server_stop(service->server);
     tls_identity_free(&service->tls);
+    herald_stop(service->herald);
+    plant_stop(cell->plant);
     deadman_stop(cell->deadman);
     lookout_stop(service->lookout);
     reporter_stop(service->reporter);

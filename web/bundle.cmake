@@ -9,7 +9,7 @@ file(REMOVE_RECURSE ${site})
 file(COPY ${web}/public/ DESTINATION ${site})
 execute_process(COMMAND ${root}/node_modules/.bin/esbuild app=${web}/src/main.tsx report=${web}/src/report/report.css
                         --bundle --minify --target=es2020 --format=esm --splitting --chunk-names=[name]-[hash]
-                        --loader:.woff2=file --log-level=warning --outdir=${site}
+                        --loader:.woff2=file --loader:.svg=dataurl --log-level=warning --outdir=${site}
                 WORKING_DIRECTORY ${root} COMMAND_ERROR_IS_FATAL ANY)
 
 execute_process(COMMAND node ${web}/openapi/merge.mjs ${VERSION} ${site}/api/v1/openapi.json COMMAND_ERROR_IS_FATAL ANY)

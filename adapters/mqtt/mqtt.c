@@ -18,7 +18,8 @@ struct mqtt {
     struct mqtt_broker broker;
     char *daemon_name;
     char *presence_topic;
-    char *discovery_prefix;           /* NULL where Home Assistant is not told */
+    char *discovery_prefix; /* NULL where Home Assistant is not told */
+    bool joins_plant;
     struct mqtt_publisher *publisher; /* NULL until it is started */
 };
 
@@ -83,13 +84,24 @@ static bool read_options(struct mqtt *mqtt, const struct notifier_config *config
     return mqtt->presence_topic || diag_out_of_memory(diagnostics);
 }
 
+/* Leaves `flag` as it is where the key is absent. */
+static bool read_flag(const struct notifier_config *config, const char *key, bool *flag,
+                      struct diagnostics *diagnostics)
+{
+    const struct notifier_option *option = notifier_option(config, key);
+    if (!option)
+        return true;
+    *flag = strcasecmp(option->value, "yes") == 0;
+    return *flag || strcasecmp(option->value, "no") == 0 ||
+           diag_error(diagnostics, config->file, option->line, "'%s' must be yes or no", key);
+}
+
 static bool read_discovery(struct mqtt *mqtt, const struct notifier_config *config, struct diagnostics *diagnostics)
 {
-    const struct notifier_option *wanted = notifier_option(config, "home_assistant");
     const struct notifier_option *prefix = notifier_option(config, "discovery_prefix");
-    bool is_wanted = wanted && strcasecmp(wanted->value, "yes") == 0;
-    if (wanted && !is_wanted && strcasecmp(wanted->value, "no") != 0)
-        return diag_error(diagnostics, config->file, wanted->line, "'home_assistant' must be yes or no");
+    bool is_wanted = false;
+    if (!read_flag(config, "home_assistant", &is_wanted, diagnostics))
+        return false;
     if (prefix && (mosquitto_pub_topic_check(prefix->value) != MOSQ_ERR_SUCCESS ||
                    mosquitto_validate_utf8(prefix->value, (int)strlen(prefix->value)) != MOSQ_ERR_SUCCESS))
         return diag_error(diagnostics, config->file, prefix->line, "a topic cannot hold + # or a control character");
@@ -122,8 +134,9 @@ static void *open_mqtt(const struct notifier_config *config, struct diagnostics 
         diag_out_of_memory(diagnostics);
         return NULL;
     }
+    mqtt->joins_plant = true;
     if (read_url(mqtt, config, diagnostics) && read_options(mqtt, config, diagnostics) &&
-        read_discovery(mqtt, config, diagnostics))
+        read_discovery(mqtt, config, diagnostics) && read_flag(config, "plant", &mqtt->joins_plant, diagnostics))
         return mqtt;
     close_mqtt(mqtt);
     return NULL;
@@ -142,7 +155,7 @@ static bool check_mqtt(void *handle, struct diagnostics *diagnostics)
 static bool start_mqtt(void *handle, struct diagnostics *diagnostics)
 {
     struct mqtt *mqtt = handle;
-    mqtt->publisher = mqtt_publisher_start(&mqtt->broker, mqtt->presence_topic, diagnostics);
+    mqtt->publisher = mqtt_publisher_start(&mqtt->broker, mqtt->presence_topic, NULL, diagnostics);
     return mqtt->publisher;
 }
 
@@ -220,9 +233,25 @@ static void interrupt_mqtt(void *handle)
     mqtt_publisher_interrupt(mqtt->publisher);
 }
 
+const struct mqtt_broker *mqtt_broker_of(const void *handle)
+{
+    return &((const struct mqtt *)handle)->broker;
+}
+
+const char *mqtt_daemon_name(const void *handle)
+{
+    return ((const struct mqtt *)handle)->daemon_name;
+}
+
+bool mqtt_joins_plant(const void *handle)
+{
+    return ((const struct mqtt *)handle)->joins_plant;
+}
+
 const struct notifier_driver mqtt_notifier_driver = {
     .kind = "mqtt",
-    .keys = (const char *const[]){"url", "user", "password", "name", "home_assistant", "discovery_prefix", NULL},
+    .keys =
+        (const char *const[]){"url", "user", "password", "name", "plant", "home_assistant", "discovery_prefix", NULL},
     .open = open_mqtt,
     .check = check_mqtt,
     .start = start_mqtt,

@@ -13,6 +13,7 @@
 
 enum {
     RECONNECT_PAUSE_MS = 1000,
+    FLOOD_PAUSE_MS = 10000,
     /* The will of an earlier connection can fire late and overwrite "online". */
     PRESENCE_REPEAT_S = 20
 };
@@ -38,6 +39,7 @@ enum send_state {
 struct mqtt_publisher {
     const struct mqtt_broker *broker;
     const char *presence_topic;
+    const struct mqtt_subscription *subscription; /* or NULL */
     pthread_t thread;
     int work_fd; /* readable when there is something to publish */
     int stop_fd; /* readable from the moment the publisher is to stop */
@@ -61,7 +63,7 @@ static bool publish_retained(struct mqtt_publisher *publisher, struct mqtt_sessi
     for (size_t i = 0; i < publisher->retained_count; i++) {
         struct retained *message = &publisher->retained[i];
         const char *payload = publisher->is_stopping ? message->last_payload : message->payload;
-        if (payload && (all || message->is_due) &&
+        if (payload && (message->is_due || (all && payload[0])) &&
             !mqtt_session_publish(session, message->topic, payload, true, diagnostics))
             return false;
         message->is_due = false;
@@ -134,17 +136,33 @@ static void note_failure(struct mqtt_publisher *publisher, struct diagnostics ca
     pthread_mutex_unlock(&publisher->mutex);
 }
 
+static void tell_subscriber(const struct mqtt_subscription *subscription, bool is_up)
+{
+    if (subscription)
+        subscription->on_connection(subscription->context, is_up);
+}
+
 static void *keep_connection(void *context)
 {
     struct mqtt_publisher *publisher = context;
     const struct mqtt_will will = {publisher->presence_topic, offline};
+    const struct mqtt_subscription *subscription = publisher->subscription;
+    int pause_ms;
     do {
         struct diagnostics cause = {0};
-        struct mqtt_session *session = mqtt_session_connect(publisher->broker, &will, publisher->stop_fd, &cause);
-        if (session)
-            mqtt_session_close(session, serve_connection(publisher, session, &cause));
+        struct mqtt_session *session =
+            subscription ? mqtt_session_subscribe(publisher->broker, &will, subscription, publisher->stop_fd, &cause)
+                         : mqtt_session_connect(publisher->broker, &will, publisher->stop_fd, &cause);
+        pause_ms = RECONNECT_PAUSE_MS;
+        if (session) {
+            tell_subscriber(subscription, true);
+            bool is_orderly_end = serve_connection(publisher, session, &cause);
+            tell_subscriber(subscription, false);
+            pause_ms = mqtt_session_is_flooded(session) ? FLOOD_PAUSE_MS : pause_ms;
+            mqtt_session_close(session, is_orderly_end);
+        }
         note_failure(publisher, cause);
-    } while (poll(&(struct pollfd){.fd = publisher->stop_fd, .events = POLLIN}, 1, RECONNECT_PAUSE_MS) <= 0);
+    } while (poll(&(struct pollfd){.fd = publisher->stop_fd, .events = POLLIN}, 1, pause_ms) <= 0);
     return NULL;
 }
 
@@ -169,6 +187,7 @@ static void free_publisher(struct mqtt_publisher *publisher)
 }
 
 struct mqtt_publisher *mqtt_publisher_start(const struct mqtt_broker *broker, const char *presence_topic,
+                                            const struct mqtt_subscription *subscription,
                                             struct diagnostics *diagnostics)
 {
     struct mqtt_publisher *publisher = malloc(sizeof *publisher);
@@ -179,6 +198,7 @@ struct mqtt_publisher *mqtt_publisher_start(const struct mqtt_broker *broker, co
     *publisher = (struct mqtt_publisher){
         .broker = broker,
         .presence_topic = presence_topic,
+        .subscription = subscription,
         .work_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
         .stop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
         .mutex = PTHREAD_MUTEX_INITIALIZER,

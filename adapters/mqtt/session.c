@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <mosquitto.h>
+#include <mqtt_protocol.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,7 @@ enum {
     ANSWER_TIMEOUT_S = 5,
     SERVE_WAIT_MS = 1000,
     AT_LEAST_ONCE = 1,
+    FIRST_REFUSING_CODE = 0x80,
     NO_CONNACK = -1
 };
 
@@ -22,6 +24,12 @@ struct mqtt_session {
     int connack; /* the broker's answer to the login */
     size_t unacknowledged_count;
     double waiting_since_s; /* for the broker's next answer */
+
+    const struct mqtt_subscription *subscription; /* or NULL */
+    bool speaks_version_5;
+    bool was_hung_up_on;
+    bool is_subscription_refused;
+    bool is_flooded;
 };
 
 static void on_connect(struct mosquitto *client, void *context, int connack)
@@ -40,15 +48,53 @@ static void on_acknowledged(struct mosquitto *client, void *context, int message
     session->waiting_since_s = tcp_clock_s();
 }
 
+static void on_subscribed(struct mosquitto *client, void *context, int message_id, int count, const int *codes)
+{
+    struct mqtt_session *session = context;
+    session->is_subscription_refused = count < 1 || codes[0] >= FIRST_REFUSING_CODE;
+    on_acknowledged(client, context, message_id);
+}
+
+static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
+{
+    (void)client;
+    struct mqtt_session *session = context;
+    struct mqtt_incoming incoming = {message->topic, message->payload, (size_t)message->payloadlen, message->retain};
+    session->is_flooded =
+        session->is_flooded || !session->subscription->on_message(session->subscription->context, &incoming);
+}
+
 static bool succeeded(const struct mqtt_session *session, int result, struct diagnostics *diagnostics)
 {
     if (session->connack > 0)
         return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, mosquitto_connack_string(session->connack));
+    if (session->is_subscription_refused)
+        return diag_error(diagnostics, NULL, 0, "%s: the broker does not let this user read %s", session->peer,
+                          session->subscription->filter);
+    if (session->is_flooded)
+        return diag_error(diagnostics, NULL, 0, "%s: too many messages come in", session->peer);
     if (result == MOSQ_ERR_EAI)
         return diag_error(diagnostics, NULL, 0, "%s: cannot find the host", session->peer);
     if (result != MOSQ_ERR_SUCCESS)
         return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, mosquitto_strerror(result));
     return true;
+}
+
+/* libmosquitto takes any message into memory whole, up to 256 MB, so the broker has to be told of the limit. */
+static int limit_packets(struct mqtt_session *session)
+{
+    mosquitto_property *limit = NULL;
+    int result = mosquitto_int_option(session->client, MOSQ_OPT_PROTOCOL_VERSION, MQTT_PROTOCOL_V5);
+    if (result == MOSQ_ERR_SUCCESS)
+        result = mosquitto_property_add_int32(&limit, MQTT_PROP_MAXIMUM_PACKET_SIZE,
+                                              session->subscription->max_packet_bytes);
+    /* Only the blocking connect takes properties. Given no host it fails at once, and keeps them for the next connect.
+     */
+    if (result == MOSQ_ERR_SUCCESS &&
+        mosquitto_connect_bind_v5(session->client, NULL, 0, KEEPALIVE_S, NULL, limit) == MOSQ_ERR_NOMEM)
+        result = MOSQ_ERR_NOMEM;
+    mosquitto_property_free_all(&limit);
+    return result;
 }
 
 static int begin_connecting(struct mqtt_session *session, const struct mqtt_broker *broker,
@@ -61,6 +107,8 @@ static int begin_connecting(struct mqtt_session *session, const struct mqtt_brok
     mosquitto_connect_callback_set(session->client, on_connect);
     mosquitto_publish_callback_set(session->client, on_acknowledged);
     int result = mosquitto_int_option(session->client, MOSQ_OPT_TCP_NODELAY, 1);
+    if (result == MOSQ_ERR_SUCCESS && session->speaks_version_5)
+        result = limit_packets(session);
     if (result == MOSQ_ERR_SUCCESS && broker->user)
         result = mosquitto_username_pw_set(session->client, broker->user, broker->password);
     if (result == MOSQ_ERR_SUCCESS && will)
@@ -76,15 +124,19 @@ static bool is_readable(int fd)
     return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, 0) > 0;
 }
 
-struct mqtt_session *mqtt_session_connect(const struct mqtt_broker *broker, const struct mqtt_will *will, int cancel_fd,
-                                          struct diagnostics *diagnostics)
+/* `was_turned_away` tells a broker that would not have this login from one that was not reached. */
+static struct mqtt_session *log_in(struct mqtt_session wanted, const struct mqtt_broker *broker,
+                                   const struct mqtt_will *will, int cancel_fd, bool *was_turned_away,
+                                   struct diagnostics *diagnostics)
 {
     struct mqtt_session *session = malloc(sizeof *session);
     if (!session) {
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    *session = (struct mqtt_session){.peer = broker->url.peer, .connack = NO_CONNACK};
+    *session = wanted;
+    session->peer = broker->url.peer;
+    session->connack = NO_CONNACK;
     bool ok = succeeded(session, begin_connecting(session, broker, will), diagnostics);
     session->waiting_since_s = tcp_clock_s();
     while (ok && session->connack == NO_CONNACK)
@@ -92,8 +144,46 @@ struct mqtt_session *mqtt_session_connect(const struct mqtt_broker *broker, cons
                                     : mqtt_session_serve(session, cancel_fd, diagnostics);
     if (ok)
         return session;
+    *was_turned_away = session->connack > 0 || session->was_hung_up_on;
     mqtt_session_close(session, false);
     return NULL;
+}
+
+struct mqtt_session *mqtt_session_connect(const struct mqtt_broker *broker, const struct mqtt_will *will, int cancel_fd,
+                                          struct diagnostics *diagnostics)
+{
+    return log_in((struct mqtt_session){0}, broker, will, cancel_fd, &(bool){false}, diagnostics);
+}
+
+struct mqtt_session *mqtt_session_subscribe(const struct mqtt_broker *broker, const struct mqtt_will *will,
+                                            const struct mqtt_subscription *subscription, int cancel_fd,
+                                            struct diagnostics *diagnostics)
+{
+    bool was_turned_away = false;
+    struct mqtt_session wanted = {.subscription = subscription, .speaks_version_5 = true};
+    struct diagnostics cause = {0};
+    struct mqtt_session *session = log_in(wanted, broker, will, cancel_fd, &was_turned_away, &cause);
+    wanted.speaks_version_5 = false;
+    if (was_turned_away)
+        session = log_in(wanted, broker, will, cancel_fd, &was_turned_away, diagnostics);
+    else if (!session)
+        diag_error(diagnostics, NULL, 0, "%s", diag_first_error(&cause));
+    diag_free(&cause);
+    if (!session)
+        return NULL;
+    mosquitto_subscribe_callback_set(session->client, on_subscribed);
+    mosquitto_message_callback_set(session->client, on_message);
+    session->unacknowledged_count++;
+    session->waiting_since_s = tcp_clock_s();
+    if (succeeded(session, mosquitto_subscribe(session->client, NULL, subscription->filter, 0), diagnostics))
+        return session;
+    mqtt_session_close(session, false);
+    return NULL;
+}
+
+bool mqtt_session_is_flooded(const struct mqtt_session *session)
+{
+    return session->is_flooded;
 }
 
 bool mqtt_session_publish(struct mqtt_session *session, const char *topic, const char *payload, bool retain,
@@ -120,6 +210,7 @@ bool mqtt_session_serve(struct mqtt_session *session, int wake_fd, struct diagno
         result = mosquitto_loop_write(client, 1);
     if (result == MOSQ_ERR_SUCCESS)
         result = mosquitto_loop_misc(client);
+    session->was_hung_up_on = result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_PROTOCOL;
     if (!succeeded(session, result, diagnostics))
         return false;
 

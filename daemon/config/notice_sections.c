@@ -1,5 +1,4 @@
 /* [notices], [deadman], and the address that links in messages start with. */
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,8 +7,7 @@
 #include "daemon/config/sections.h"
 
 enum {
-    LONGEST_MINUTES = 24 * 60,
-    MAX_PUBLIC_URL_BYTES = 400
+    LONGEST_MINUTES = 24 * 60
 };
 
 bool section_read_minutes(const struct ini_section *section, const char *key, double fewest_minutes, double *duration_s)
@@ -42,15 +40,6 @@ bool deadman_section_read(const struct ini_section *section, const char *path, s
            deadman->is_wanted;
 }
 
-/* It goes into a header, and into texts that must not need escaping. */
-static bool is_plain_address(const char *text)
-{
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++)
-        if (!isalnum(*at) && !strchr("-._~:/[]%", *at))
-            return false;
-    return (url_has_scheme(text, "http") || url_has_scheme(text, "https")) && strlen(text) <= MAX_PUBLIC_URL_BYTES;
-}
-
 /* A link that the daemon then refused as a foreign host would be of no use. */
 static bool admit_host(struct config *config, const char *host, struct diagnostics *diagnostics)
 {
@@ -77,7 +66,7 @@ bool public_url_read(const struct ini_section *section, struct config *config)
         return diag_out_of_memory(section->diagnostics);
     struct url url;
     struct diagnostics cause = {0};
-    bool is_valid = is_plain_address(config->public_url) && url_parse(config->public_url, 80, &url, &cause);
+    bool is_valid = url_is_plain_link(config->public_url) && url_parse(config->public_url, 80, &url, &cause);
     diag_free(&cause);
     if (!is_valid)
         return ini_error(section, entry,

@@ -141,7 +141,8 @@ static void get_health(void *context, const struct http_request *request, struct
     const struct cell *cell = context;
     cJSON *json = cJSON_CreateObject();
     bool ok = json_add_text(json, "version", CUTWATCH_VERSION) && json_add_flag(json, "demo", cell->is_demo) &&
-              json_add(json, "troubles", troubles_to_json()) && json_add(json, "store", store_to_json(cell->store)) &&
+              json_add_flag(json, "plant", cell->plant != NULL) && json_add(json, "troubles", troubles_to_json()) &&
+              json_add(json, "store", store_to_json(cell->store)) &&
               json_add(json, "archive", archive_health_to_json(cell->archive)) &&
               json_add(json, "notifiers", notifiers_to_json(cell->outbox));
     http_reply_json(reply, json_finish(json, ok));

@@ -46,7 +46,7 @@ bool store_list_alarms(struct store *store, const struct alarm_query *query, ala
             rest.limit--;
         }
     }
-    if (rest.limit == 0 || rest.before_id <= 1)
+    if (rest.limit == 0 || rest.before_id <= 1 || rest.is_from_memory)
         return true;
 
     pthread_mutex_lock(&store->database_mutex);

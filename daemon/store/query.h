@@ -23,6 +23,7 @@ struct alarm_query {
     const char *text;  /* part of the message, machine, program, note or control's alarm; A to Z in either case */
     int64_t before_id; /* only alarms with a smaller id */
     size_t limit;
+    bool is_from_memory; /* only the recent alarms, so that the listing never waits for the disk */
 };
 
 /* By all but `before_id` and `limit`. */

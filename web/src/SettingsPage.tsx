@@ -2,6 +2,7 @@ import { AccessSettings } from "./access/AccessSettings.tsx";
 import { API_ROOT } from "./api/client.ts";
 import type { Health } from "./api/types.ts";
 import { PhoneSettings } from "./phones/PhoneSettings.tsx";
+import { PlantSettings } from "./plant/PlantSettings.tsx";
 import { usePolled } from "./state/hooks.ts";
 import { themeChoice, unitChoice } from "./state/preferences.ts";
 import { useStore } from "./state/store.ts";
@@ -52,6 +53,7 @@ export function SettingsPage() {
         <p class="muted">These are kept in this browser, and change nothing for anyone else.</p>
       </Card>
       <PhoneSettings />
+      <PlantSettings />
       <AccessSettings />
       <About />
     </Page>

@@ -9,6 +9,7 @@ import "./demo/demo.css";
 import "uplot/dist/uPlot.min.css";
 import "./chart/chart.css";
 import "./alarms/alarms.css";
+import "./plant/plant.css";
 import { render } from "preact";
 import { App } from "./App.tsx";
 import { refreshSession } from "./state/session.ts";

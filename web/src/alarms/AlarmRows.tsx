@@ -1,22 +1,31 @@
-import type { Alarm } from "../api/types.ts";
+import type { AlarmBrief } from "../api/types.ts";
 import { useUnits } from "../state/preferences.ts";
 import { moment } from "../ui/format.ts";
 import { Icon, Sign } from "../ui/kit.ts";
 import { alarmLink } from "../ui/links.ts";
 import { alarmMessage, alarmTitle, stopOutcome } from "./words.ts";
 
-function Standing({ alarm }: { alarm: Alarm }) {
+function Standing({ alarm, isStale }: { alarm: AlarmBrief; isStale: boolean }) {
   if (alarm.false_alarm) return <span class="muted">False alarm{alarm.note && `: ${alarm.note}`}</span>;
   if (alarm.acknowledged) return <span class="muted">Acknowledged by {alarm.acknowledged.by}</span>;
-  return <strong class="alarm-open">Not acknowledged</strong>;
+  return <strong class="alarm-open">Not acknowledged{isStale && " when last heard"}</strong>;
 }
 
-function AlarmRow({ alarm, namesMachine }: { alarm: Alarm; namesMachine: boolean }) {
+interface RowProps {
+  alarm: AlarmBrief;
+  /** Where it happened, unless the page says so already. */
+  place?: string;
+  href?: string;
+  /** It may have been acknowledged since. */
+  isStale?: boolean;
+}
+
+export function AlarmRow({ alarm, place, href, isStale = false }: RowProps) {
   const units = useUnits();
   const tone = alarm.level === "stop" ? "bad" : "warning";
   return (
     <li>
-      <a class="alarm-row" href={alarmLink(alarm.id)}>
+      <a class="alarm-row" href={href}>
         <span class={`sign ${alarm.false_alarm ? "quiet" : tone}`}>
           <Icon name={tone} />
         </span>
@@ -24,7 +33,7 @@ function AlarmRow({ alarm, namesMachine }: { alarm: Alarm; namesMachine: boolean
           <span>
             <strong>
               {alarmTitle(alarm)}
-              {namesMachine && ` on ${alarm.machine}`}
+              {place && ` on ${place}`}
             </strong>{" "}
             <span class="muted">{[moment(alarm.time), alarm.program].filter(Boolean).join(" · ")}</span>
           </span>
@@ -32,7 +41,7 @@ function AlarmRow({ alarm, namesMachine }: { alarm: Alarm; namesMachine: boolean
         </span>
         <span class="alarm-state">
           <Sign {...stopOutcome(alarm)} />
-          <Standing alarm={alarm} />
+          <Standing alarm={alarm} isStale={isStale} />
         </span>
       </a>
     </li>
@@ -40,11 +49,16 @@ function AlarmRow({ alarm, namesMachine }: { alarm: Alarm; namesMachine: boolean
 }
 
 /** Each leads to its alarm's page. */
-export function AlarmRows({ alarms, namesMachine = true }: { alarms: Alarm[]; namesMachine?: boolean }) {
+export function AlarmRows({ alarms, namesMachine = true }: { alarms: AlarmBrief[]; namesMachine?: boolean }) {
   return (
     <ol class="alarm-rows">
       {alarms.map((alarm) => (
-        <AlarmRow key={alarm.id} alarm={alarm} namesMachine={namesMachine} />
+        <AlarmRow
+          key={alarm.id}
+          alarm={alarm}
+          place={namesMachine ? alarm.machine : undefined}
+          href={alarmLink(alarm.id)}
+        />
       ))}
     </ol>
   );

@@ -2,6 +2,8 @@
 import { useMemo } from "preact/hooks";
 import { causeOf, request, requestBytes } from "../api/client.ts";
 import type { Alarm } from "../api/types.ts";
+import { OtherAlarmsCard } from "../plant/OtherAlarms.tsx";
+import { useOtherCells } from "../plant/state.ts";
 import { useConnection } from "../state/hooks.ts";
 import { useUnits } from "../state/preferences.ts";
 import { navigate, useRoute } from "../state/route.ts";
@@ -58,14 +60,15 @@ function AcknowledgeShown({ alarms, reload }: { alarms: Alarm[]; reload: () => v
 
 function NoAlarms({ filters }: { filters: Filters }) {
   const names = Object.keys(filters).join();
+  const here = useOtherCells().length > 0 ? " in this cell" : "";
   if (names === "") {
     return (
-      <Empty icon="bell" title="No alarms so far">
+      <Empty icon="bell" title={`No alarms so far${here}`}>
         A collision, a broken or worn tool and a lost connection are listed here as they happen.
       </Empty>
     );
   }
-  if (names === "status" && filters.status === "open") return <Empty icon="check" title="No alarm is open" />;
+  if (names === "status" && filters.status === "open") return <Empty icon="check" title={`No alarm is open${here}`} />;
   return (
     <Empty icon="search" title="No alarm matches">
       <a href={historyLink({})}>Clear the filters</a>
@@ -84,6 +87,7 @@ export function AlarmsPage() {
     navigate(historyLink({ ...filters, before: first }));
     scrollTo(0, 0);
   };
+  const onlyOpen = query.toString() === "status=open";
   const actions = (
     <>
       <AcknowledgeShown alarms={alarms ?? []} reload={reload} />
@@ -115,6 +119,7 @@ export function AlarmsPage() {
           {hasMore && <Button onClick={() => turnTo(String(alarms?.at(-1)?.id))}>Older alarms</Button>}
         </nav>
       )}
+      {(onlyOpen || query.toString() === "") && <OtherAlarmsCard onlyOpen={onlyOpen} />}
     </Page>
   );
 }

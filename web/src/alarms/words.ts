@@ -1,31 +1,31 @@
 // An alarm in a machinist's words.
-import type { Alarm } from "../api/types.ts";
+import type { Alarm, AlarmBrief } from "../api/types.ts";
 import { duration, sentence, toolName } from "../ui/format.ts";
 import type { Verdict } from "../ui/Sign.tsx";
 import type { Units } from "../ui/units.ts";
 
 export const DAY_S = 24 * 3600;
 
-const TITLES: Record<string, string> = {
-  breakage: "Broken tool",
-  wear: "Worn tool",
-  off_path: "Off the path",
-};
+const TITLES = new Map([
+  ["breakage", "Broken tool"],
+  ["wear", "Worn tool"],
+  ["off_path", "Off the path"],
+]);
 
 export const KINDS = ["collision", "breakage", "wear", "overload", "off_path", "signal_lost", "stop_failed"];
 
 export function kindName(kind: string): string {
-  return TITLES[kind] ?? sentence(kind.replace(/_/g, " "));
+  return TITLES.get(kind) ?? sentence(kind.replace(/_/g, " "));
 }
 
-export function alarmTitle(alarm: Alarm): string {
+export function alarmTitle(alarm: AlarmBrief): string {
   if (alarm.kind === "wear" && alarm.level === "warning") return "Tool wearing";
   if (alarm.kind === "stop_failed" && alarm.level === "warning") return "Trouble with the stop";
   return kindName(alarm.kind);
 }
 
 /** With no line break between a figure and its unit. */
-export function alarmMessage({ message }: Alarm, units: Units): string {
+export function alarmMessage({ message }: AlarmBrief, units: Units): string {
   return sentence(units.message(message)).replace(/(\d) (%|(?:s|min|mm|in|rpm)\b)/g, "$1\u00a0$2");
 }
 
@@ -73,7 +73,7 @@ const OUTCOMES: Record<Alarm["stop"], Outcome> = {
 };
 
 /** What became of the stop. */
-export function stopOutcome({ level, stop, stop_confirmed_after: after }: Alarm): Outcome {
+export function stopOutcome({ level, stop, stop_confirmed_after: after }: AlarmBrief): Outcome {
   if (stop === "none" && level === "warning") {
     return { tone: "quiet", label: "Warning only", meaning: "cutwatch does not stop a machine for a warning." };
   }

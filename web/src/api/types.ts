@@ -118,9 +118,55 @@ export interface Alarm {
   }[];
 }
 
+/** As much of a machine as a tile needs, which is what another cell tells of its own. */
+export interface MachineBrief extends Pick<Machine, BriefMachineField> {
+  source: Pick<Machine["source"], "message">;
+  stop: { ready: boolean; message: string | null; fallback: { ready: boolean } | null } | null;
+  job: Pick<NonNullable<Machine["job"]>, "state" | "progress" | "message"> | null;
+  tools: ToolWear[];
+}
+
+type BriefMachineField =
+  | "name"
+  | "time"
+  | "state"
+  | "mode"
+  | "program"
+  | "tool"
+  | "protecting"
+  | "basis"
+  | "status"
+  | "progress"
+  | "seconds_left"
+  | "wear"
+  | "load"
+  | "control_alarm"
+  | "stopped_by"
+  | "operator_hold";
+
+export type ToolWear = Pick<Tool, "number" | "wear" | "wear_warn" | "wear_stop">;
+
+/** The same for an alarm's row. */
+export type AlarmBrief = Pick<
+  Alarm,
+  | "id"
+  | "time"
+  | "machine"
+  | "kind"
+  | "level"
+  | "message"
+  | "program"
+  | "stop"
+  | "stop_confirmed_after"
+  | "acknowledged"
+  | "false_alarm"
+  | "note"
+>;
+
 export interface Health {
   version: string;
   demo: boolean;
+  plant?: boolean;
   troubles?: { kind: string; subject: string | null; title: string; message: string; since: number }[];
   store: { unsaved: number; error: string | null };
   archive?: { bytes: number; limit_bytes: number; error: string | null };
@@ -143,4 +189,6 @@ export interface Events {
   machine: Machine;
   samples: { machine: string; samples: Sample[] };
   alarm: Alarm;
+  /** Only from a daemon that has no machine. */
+  tick: { time: number };
 }

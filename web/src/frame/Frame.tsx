@@ -3,6 +3,9 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Health } from "../api/types.ts";
 import { DemoPanel } from "../demo/DemoPanel.tsx";
+import { OpenStops } from "../plant/OtherAlarms.tsx";
+import { PlantNotices } from "../plant/PlantSettings.tsx";
+import { followPlant, leavePlant } from "../plant/state.ts";
 import { useConnection, usePolled } from "../state/hooks.ts";
 import { useRoute } from "../state/route.ts";
 import { Contained } from "./Contained.tsx";
@@ -41,6 +44,9 @@ export function Frame({ children }: { children: ComponentChildren }) {
   const main = useFreshStart(address);
   const { reply: health } = usePolled<Health>(live ? "health" : null, HEALTH_POLL_MS);
   useReloadOnUpgrade(health?.version);
+  const isInPlant = health?.plant === true;
+  useEffect(() => (!isInPlant ? leavePlant() : live ? followPlant() : undefined), [isInPlant, live]);
+  const showsShop = ["", "wall"].includes(page);
   return (
     <div class={page === "wall" ? "wall" : undefined}>
       <TabTitle />
@@ -48,6 +54,12 @@ export function Frame({ children }: { children: ComponentChildren }) {
       <LostConnection />
       <main ref={main} tabIndex={-1}>
         {live && health && <HealthNotices health={health} />}
+        {live && showsShop && <PlantNotices onlyGrave />}
+        {showsShop && (
+          <Contained>
+            <OpenStops />
+          </Contained>
+        )}
         {health?.demo && ["", "machines"].includes(page) && <DemoPanel live={live} />}
         <Contained key={address}>{children}</Contained>
       </main>

@@ -1,10 +1,10 @@
 // One machine, to be read from across the shop. Every size in it follows the tile's own font size.
 import { alarmTitle } from "../alarms/words.ts";
-import type { Machine } from "../api/types.ts";
+import type { MachineBrief } from "../api/types.ts";
 import { useUnits } from "../state/preferences.ts";
 import { duration, moment, percent, share, toolName, UNKNOWN } from "../ui/format.ts";
 import { Icon } from "../ui/kit.ts";
-import { machineLink } from "../ui/links.ts";
+import { linkAt, machineLink } from "../ui/links.ts";
 import { activity, type Protection } from "./condition.ts";
 import { LoadTrail } from "./LoadTrail.tsx";
 import { Meter, WearMeter, wearTone } from "./Meter.tsx";
@@ -14,7 +14,7 @@ const LONGEST_LARGE_NAME = 9;
 
 export type TileDetail = "brief" | "full" | "trail";
 
-export function Activity({ machine }: { machine: Machine | null }) {
+export function Activity({ machine }: { machine: MachineBrief | null }) {
   const { tone, label, icon } = activity(machine);
   return (
     <span class={`activity ${tone}`}>
@@ -24,7 +24,7 @@ export function Activity({ machine }: { machine: Machine | null }) {
   );
 }
 
-export function Mode({ machine: { mode } }: { machine: Machine }) {
+export function Mode({ machine: { mode } }: { machine: MachineBrief }) {
   return (
     <span class="mode">
       <Icon name={mode === "armed" ? "lock" : "eye"} />
@@ -50,7 +50,7 @@ function headline({ machine, verdict, unacknowledged: [newest, ...older] }: Stan
   return hasLostFallback(machine) ? trouble("No fallback stop", "The fallback stop does not answer.") : verdict;
 }
 
-export function Progress({ machine }: { machine: Machine | null }) {
+export function Progress({ machine }: { machine: MachineBrief | null }) {
   const progress = machine?.progress ?? null;
   const secondsLeft = machine?.seconds_left ?? null;
   return (
@@ -70,7 +70,7 @@ export function Progress({ machine }: { machine: Machine | null }) {
   );
 }
 
-function Gauges({ machine }: { machine: Machine | null }) {
+function Gauges({ machine }: { machine: MachineBrief | null }) {
   const load = machine?.load ?? null;
   const tool = machine?.tools.find(({ number }) => number === machine.tool);
   const wear = machine?.wear ?? tool?.wear ?? null;
@@ -97,15 +97,23 @@ function Gauges({ machine }: { machine: Machine | null }) {
   );
 }
 
-export function MachineTile({ standing, detail }: { standing: Standing; detail: TileDetail }) {
+export interface TileProps {
+  standing: Standing;
+  detail: TileDetail;
+  /** Only for another cell's machine: the address of that cell's dashboard, or null where it gives none. */
+  dashboard?: string | null;
+}
+
+export function MachineTile({ standing, detail, dashboard }: TileProps) {
   const { name, machine, urgency } = standing;
   const units = useUnits();
   const verdict = headline(standing);
   const mode = machine && verdict.icon !== "eye" && <Mode machine={machine} />;
   const isSilent = !machine || machine.state === "offline";
   const looks = [detail, verdict.tone, urgency === Urgency.Look && "flagged", isSilent && "silent"];
+  const href = dashboard === undefined ? machineLink(name) : linkAt(dashboard, machineLink(name));
   return (
-    <a class={`tile ${looks.filter(Boolean).join(" ")}`} href={machineLink(name)}>
+    <a class={`tile ${looks.filter(Boolean).join(" ")}`} href={href}>
       <span class="tile-head">
         <span class="row">
           <strong class={name.length > LONGEST_LARGE_NAME ? "tile-name long" : "tile-name"}>{name}</strong>

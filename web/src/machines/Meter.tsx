@@ -1,4 +1,4 @@
-import type { Tool } from "../api/types.ts";
+import type { ToolWear } from "../api/types.ts";
 import type { Tone } from "../ui/kit.ts";
 
 interface Props {
@@ -21,13 +21,13 @@ export function Meter({ filled, tone, mark }: Props) {
   );
 }
 
-export function wearTone({ wear, wear_warn, wear_stop }: Tool): Tone | undefined {
+export function wearTone({ wear, wear_warn, wear_stop }: ToolWear): Tone | undefined {
   if (wear === null || wear < wear_warn) return undefined;
   return wear < wear_stop ? "warning" : "bad";
 }
 
 /** Full at the tool's limit, and marked where it is warned of. */
-export function WearMeter({ tool }: { tool: Tool | undefined }) {
+export function WearMeter({ tool }: { tool: ToolWear | undefined }) {
   if (!tool) return <Meter filled={null} />;
   const { wear, wear_warn, wear_stop } = tool;
   return <Meter filled={(wear ?? 0) / wear_stop} tone={wearTone(tool)} mark={wear_warn / wear_stop} />;

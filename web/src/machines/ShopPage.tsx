@@ -1,31 +1,23 @@
 import { useState } from "preact/hooks";
 import { AlarmRows } from "../alarms/AlarmRows.tsx";
+import { OwnHeading } from "../plant/CellHeading.tsx";
+import { OtherCells } from "../plant/OtherCells.tsx";
+import { usePlant } from "../plant/state.ts";
 import { useShop } from "../state/hooks.ts";
 import type { Shop } from "../state/shop.ts";
 import { Button, Card, Empty, LinkButton, Loading, Page } from "../ui/kit.ts";
-import { MachineTile, type TileDetail } from "./MachineTile.tsx";
-import { needsAttention, type Standing, standings } from "./standing.ts";
+import { matches, needsAttention, type Standing, standings } from "./standing.ts";
 import { Tally } from "./Tally.tsx";
+import { Tiles } from "./Tiles.tsx";
 import { MOST_IN_FULL, MOST_WITH_TRAIL } from "./wall_layout.ts";
 import { enterWall } from "./WallPage.tsx";
 
 const FEWEST_TO_SEARCH = 9;
 const ALARMS_SHOWN = 3;
 
-function Tiles({ shown, detail }: { shown: Standing[]; detail: TileDetail }) {
-  if (shown.length === 0) return null;
-  return (
-    <div class={`tiles of-${detail}`}>
-      {shown.map((standing) => (
-        <MachineTile key={standing.name} standing={standing} detail={detail} />
-      ))}
-    </div>
-  );
-}
-
-function AllTiles({ shown, shop }: { shown: Standing[]; shop: Shop }) {
+function AllTiles({ shown, shop, isAlone }: { shown: Standing[]; shop: Shop; isAlone: boolean }) {
   if (shown.length <= MOST_IN_FULL) {
-    return <Tiles shown={shown} detail={shown.length <= MOST_WITH_TRAIL ? "trail" : "full"} />;
+    return <Tiles shown={shown} detail={isAlone && shown.length <= MOST_WITH_TRAIL ? "trail" : "full"} />;
   }
   const isInFull = (standing: Standing) => shop.link === "live" && needsAttention(standing);
   return (
@@ -50,11 +42,12 @@ function LatestAlarms({ shop: { link, alarms } }: { shop: Shop }) {
   );
 }
 
-function NoMachine() {
+function NoMachine({ isInPlant }: { isInPlant: boolean }) {
   return (
     <Empty title="No machine is set up yet">
       On the computer that runs cutwatch, type <code>cutwatch probe</code> and the address of the machine's control. Add
       the section that it prints to the configuration, then type <code>sudo systemctl reload cutwatch</code>.
+      {isInPlant && " The machines of other cells on the same broker show here by themselves; none has reported yet."}
     </Empty>
   );
 }
@@ -62,9 +55,13 @@ function NoMachine() {
 export function ShopPage() {
   const shop = useShop();
   const [search, setSearch] = useState("");
-  const all = standings(shop.machines(), shop.alarms ?? []);
+  const plant = usePlant();
+  const cells = plant?.cells ?? [];
+  const own = standings(shop.machines(), shop.alarms ?? []);
+  const all = [...own, ...cells.flatMap((cell) => cell.standings)];
   const wanted = search.trim().toLowerCase();
-  const shown = all.filter(({ name, machine }) => `${name}\n${machine?.program ?? ""}`.toLowerCase().includes(wanted));
+  const shown = own.filter((standing) => matches(standing, wanted));
+  const hasMatch = all.some((standing) => matches(standing, wanted));
   const actions = (
     <>
       {(all.length >= FEWEST_TO_SEARCH || search) && (
@@ -85,11 +82,13 @@ export function ShopPage() {
   );
   return (
     <Page title="Shop" subtitle={shop.link === "live" && <Tally all={all} />} actions={actions}>
-      <AllTiles shown={shown} shop={shop} />
+      {cells.length > 0 && shown.length > 0 && <OwnHeading name={plant?.name ?? ""} all={own} />}
+      <AllTiles shown={shown} shop={shop} isAlone={cells.length === 0} />
       {shop.link === "connecting" && <Loading>Connecting to cutwatch…</Loading>}
-      {shop.link === "live" && all.length === 0 && <NoMachine />}
-      {all.length > 0 && shown.length === 0 && <Empty icon="search" title="No machine or program matches" />}
+      {shop.link === "live" && all.length === 0 && cells.length === 0 && <NoMachine isInPlant={plant !== null} />}
+      {all.length > 0 && !hasMatch && <Empty icon="search" title="No machine or program matches" />}
       {!wanted && <LatestAlarms shop={shop} />}
+      <OtherCells cells={cells} wanted={wanted} machineCount={all.length} />
     </Page>
   );
 }

@@ -1,7 +1,7 @@
 // What a machine is doing, and whether it is really protected. "Protected" needs every link of the chain: samples
 // arrive, a fault would be noticed, the machine is armed, and its stop answers.
 import { alarmTitle } from "../alarms/words.ts";
-import type { Alarm, Machine } from "../api/types.ts";
+import type { AlarmBrief, MachineBrief } from "../api/types.ts";
 import { moment, sentence, share } from "../ui/format.ts";
 import type { IconName } from "../ui/Icon.tsx";
 import type { Verdict } from "../ui/Sign.tsx";
@@ -13,12 +13,12 @@ export interface Protection extends Verdict {
   /** What became of the stop, where the label names a fault and the machine does not stand. */
   outcome?: string;
   /** The alarm that it tells of. */
-  alarm?: Alarm;
+  alarm?: AlarmBrief;
 }
 
 const FAILED_STOP_COUNTS_S = 24 * 3600;
 
-const STATES: Record<Machine["state"], Verdict & { icon: IconName }> = {
+const STATES: Record<MachineBrief["state"], Verdict & { icon: IconName }> = {
   running: { tone: "good", label: "Running", icon: "play" },
   hold: { tone: "warning", label: "Feed hold", icon: "pause" },
   idle: { tone: "quiet", label: "Idle", icon: "quiet" },
@@ -26,7 +26,7 @@ const STATES: Record<Machine["state"], Verdict & { icon: IconName }> = {
   offline: { tone: "warning", label: "Offline", icon: "offline" },
 };
 
-const BASES: Record<Machine["basis"], string> = {
+const BASES: Record<MachineBrief["basis"], string> = {
   simulation: "the simulation",
   annotation: "the loads noted in the program",
   reference: "an earlier run",
@@ -34,28 +34,28 @@ const BASES: Record<Machine["basis"], string> = {
   none: "nothing",
 };
 
-export function activity(machine: Machine | null): Verdict & { icon: IconName } {
+export function activity(machine: MachineBrief | null): Verdict & { icon: IconName } {
   if (!machine) return { tone: "quiet", label: "No data", icon: "offline" };
   return isStopped(machine) ? { tone: "bad", label: "Stopped", icon: "pause" } : STATES[machine.state];
 }
 
 /** By cutwatch. A machine that reports running has not obeyed, or not yet. */
-export function isStopped(machine: Machine): boolean {
+export function isStopped(machine: MachineBrief): boolean {
   return typeof machine.stopped_by === "number" && machine.state !== "running" && machine.state !== "offline";
 }
 
-function whyUnprotected({ job, status }: Machine): string {
+function whyUnprotected({ job, status }: MachineBrief): string {
   if (job?.state === "simulating") return `The job is being simulated: ${share(job.progress)} done.`;
   return sentence((job?.state === "ready" ? null : job?.message) ?? status ?? "");
 }
 
-function afterStop(machine: Machine, alarms: Alarm[]): Protection {
+function afterStop(machine: MachineBrief, alarms: AlarmBrief[]): Protection {
   const alarm = alarms.find(({ id }) => id === machine.stopped_by);
   if (!alarm) return { tone: "bad", label: "Stopped by cutwatch", reason: "Check the machine before you restart it." };
   return { tone: "bad", label: alarmTitle(alarm), reason: sentence(alarm.message), alarm };
 }
 
-function afterOperatorsHold(hold: NonNullable<Machine["operator_hold"]>): Protection {
+function afterOperatorsHold(hold: NonNullable<MachineBrief["operator_hold"]>): Protection {
   const asked = `${hold.by ?? "An operator"} asked for a hold at ${moment(hold.time)}`;
   const pausing = { tone: "warning", icon: "pause" } as const;
   switch (hold.stop) {
@@ -74,7 +74,7 @@ function afterOperatorsHold(hold: NonNullable<Machine["operator_hold"]>): Protec
 }
 
 /** A fault that called for a stop, got none, and has been seen by nobody: the machine may be cutting on with it. */
-function unstoppedFault(own: Alarm[]): Protection | undefined {
+function unstoppedFault(own: AlarmBrief[]): Protection | undefined {
   const alarm = own.find(
     ({ level, stop, acknowledged }) => level === "stop" && !acknowledged && !["confirmed", "variable"].includes(stop),
   );
@@ -83,7 +83,7 @@ function unstoppedFault(own: Alarm[]): Protection | undefined {
   return { tone: "bad", label: alarmTitle(alarm), outcome, reason: `${moment(alarm.time)}: ${alarm.message}`, alarm };
 }
 
-function stopTrouble({ mode, stop, time }: Machine, own: Alarm[]): Protection | undefined {
+function stopTrouble({ mode, stop, time }: MachineBrief, own: AlarmBrief[]): Protection | undefined {
   if (mode !== "armed") return undefined;
   if (!stop?.ready) {
     return { tone: "bad", label: "Cannot stop it", reason: sentence(stop?.message ?? "the stop does not answer") };
@@ -95,7 +95,7 @@ function stopTrouble({ mode, stop, time }: Machine, own: Alarm[]): Protection | 
   return { tone: "bad", label: "Last stop failed", reason, alarm: last };
 }
 
-function whileSound(machine: Machine): Protection {
+function whileSound(machine: MachineBrief): Protection {
   if (machine.state === "hold" || machine.state === "idle") {
     return { tone: "quiet", label: "Not cutting", reason: "Watching goes on when the machine runs." };
   }
@@ -108,7 +108,7 @@ function whileSound(machine: Machine): Protection {
 }
 
 /** `alarms` may be those of all machines, newest first. */
-export function protection(machine: Machine | null, alarms: Alarm[]): Protection {
+export function protection(machine: MachineBrief | null, alarms: AlarmBrief[]): Protection {
   const unheard = { tone: "warning", icon: "offline" } as const;
   if (!machine) return { ...unheard, label: "Protection unknown", reason: "This page has no fresh report." };
   if (machine.state === "offline") {

@@ -1,5 +1,5 @@
 // How badly each machine needs someone, so that trouble comes first.
-import type { Alarm, Machine } from "../api/types.ts";
+import type { AlarmBrief, MachineBrief } from "../api/types.ts";
 import type { MachineView } from "../state/shop.ts";
 import { protection, type Protection } from "./condition.ts";
 
@@ -16,18 +16,22 @@ export enum Urgency {
 
 export interface Standing {
   name: string;
-  machine: Machine | null;
+  machine: MachineBrief | null;
   verdict: Protection;
   /** Newest first. */
-  unacknowledged: Alarm[];
+  unacknowledged: AlarmBrief[];
   urgency: Urgency;
 }
 
-export function hasLostFallback({ mode, state, stop }: Machine): boolean {
+export function hasLostFallback({ mode, state, stop }: MachineBrief): boolean {
   return mode === "armed" && state !== "offline" && stop?.fallback?.ready === false;
 }
 
-function urgencyOf({ live, unprotectedMs }: MachineView, verdict: Protection, unacknowledged: Alarm[]): Urgency {
+function urgencyOf(
+  { live, unprotectedMs }: MachineView<MachineBrief>,
+  verdict: Protection,
+  unacknowledged: AlarmBrief[],
+): Urgency {
   if (!live) return Urgency.Look;
   if (verdict.tone === "bad") return Urgency.Now;
   const waits = live.state === "hold" || live.operator_hold || live.control_alarm;
@@ -37,7 +41,7 @@ function urgencyOf({ live, unprotectedMs }: MachineView, verdict: Protection, un
 }
 
 /** The most urgent first, and otherwise in the order of the configuration. */
-export function standings(views: MachineView[], alarms: Alarm[]): Standing[] {
+export function standings(views: MachineView<MachineBrief>[], alarms: AlarmBrief[]): Standing[] {
   return views
     .map((view) => {
       const own = alarms.filter(({ machine }) => machine === view.name);
@@ -50,3 +54,8 @@ export function standings(views: MachineView[], alarms: Alarm[]): Standing[] {
 }
 
 export const needsAttention = ({ urgency }: Standing) => urgency >= Urgency.Look;
+
+/** `wanted` is a search for a machine or a program, in lower case. */
+export function matches({ name, machine }: Standing, wanted: string): boolean {
+  return `${name}\n${machine?.program ?? ""}`.toLowerCase().includes(wanted);
+}

@@ -28,3 +28,23 @@ export function fitTiles(count: number, detail: TileDetail, widthPx: number, hei
   }
   return best;
 }
+
+/** A panel's heading takes about this share of the screen's height. */
+const HEADING_SHARE = 0.05;
+
+/** The grid of equal panels that gives the largest text in the fullest of them. */
+export function fitPanels(
+  count: number,
+  mostTiles: number,
+  detail: TileDetail,
+  widthPx: number,
+  heightPx: number,
+): Grid {
+  let best: Grid = { columns: 1, rows: count, fontPx: 0 };
+  for (let columns = 1; columns <= count; columns++) {
+    const rows = Math.ceil(count / columns);
+    const { fontPx } = fitTiles(mostTiles, detail, widthPx / columns, heightPx * (1 / rows - HEADING_SHARE));
+    if (fontPx > best.fontPx) best = { columns, rows, fontPx };
+  }
+  return best;
+}

@@ -1,19 +1,24 @@
 // What the page knows of the machines and their alarms, kept up to date from the event stream.
 import { causeOf, request } from "../api/client.ts";
 import { SILENCE_LIMIT_MS, type Stream } from "../api/stream.ts";
-import type { Alarm, Machine } from "../api/types.ts";
+import type { Alarm, Machine, MachineBrief } from "../api/types.ts";
 
 export const ALARMS_KEPT = 50;
 const UNACKNOWLEDGED_KEPT = 200;
 const NEVER = 0;
 const REFETCH_MS = 5000;
 
-export interface MachineView {
+export interface MachineView<Report = Machine> {
   name: string;
   /** Null once the last report is too old to pass for the present, so that no view can show it. */
-  live: Machine | null;
+  live: Report | null;
   /** For how long it has been seen to run while a fault would go unnoticed. */
   unprotectedMs: number;
+}
+
+/** It may be cutting, and a fault would go unnoticed. */
+export function isExposed({ state, protecting }: MachineBrief): boolean {
+  return ["running", "unknown"].includes(state) && !protecting;
 }
 
 export class Shop {
@@ -21,6 +26,8 @@ export class Shop {
   /** Counts the openings of the stream. What was fetched under an earlier count may have a gap. */
   connection = 0;
   lastHeardMs: number | null = null;
+  /** By the daemon's clock, in Unix seconds. */
+  time: number | null = null;
   /** The newest, and older ones that nobody has acknowledged. Newest first; null until they have been fetched. */
   alarms: Alarm[] | null = null;
   alarmsError: string | null = null;
@@ -35,6 +42,7 @@ export class Shop {
     stream.on("opened", () => this.opened());
     stream.on("machine", (machine) => this.heardMachine(machine));
     stream.on("alarm", (alarm) => this.heardAlarm(alarm));
+    stream.on("tick", ({ time }) => this.heardOfNoMachine(time));
     stream.on("lost", () => {
       this.link = "lost";
       this.changed();
@@ -80,10 +88,19 @@ export class Shop {
     const heardMs = Date.now();
     const known = this.reports.get(machine.name);
     const last = known?.heardMs === NEVER ? undefined : known;
-    const isExposed = ["running", "unknown"].includes(machine.state) && !machine.protecting;
-    this.reports.set(machine.name, { machine, heardMs, protectedMs: isExposed && last ? last.protectedMs : heardMs });
+    const protectedMs = isExposed(machine) && last ? last.protectedMs : heardMs;
+    this.reports.set(machine.name, { machine, heardMs, protectedMs });
     if (last && !this.hasComeRound) this.cameRound();
     this.lastHeardMs = heardMs;
+    this.time = machine.time;
+    this.changed();
+  }
+
+  private heardOfNoMachine(time: number): void {
+    this.reports.clear();
+    this.hasComeRound = true;
+    this.lastHeardMs = Date.now();
+    this.time = time;
     this.changed();
   }
 

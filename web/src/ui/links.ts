@@ -11,3 +11,8 @@ export function jobLink(id: string): string {
 export function alarmLink(id: number): string {
   return `#/alarms/${id}`;
 }
+
+/** One of those on another cell's dashboard. Undefined where that cell gives no address. */
+export function linkAt(dashboard: string | null, link: string): string | undefined {
+  return dashboard === null ? undefined : `${dashboard}/${link}`;
+}
