@@ -55,6 +55,8 @@ void raise_alarm(struct step *step, enum alarm_kind kind, enum alarm_level level
     alarm->line = verdict->line;
     alarm->tool = verdict->tool;
     alarm->position_mm = verdict->position_mm;
+    if (watcher->on_lathe)
+        alarm->position_mm.y = NAN;
     alarm->expected_pct = evidence.expected_pct + friction_pct;
     alarm->actual_pct = evidence.actual_pct + friction_pct;
     alarm->duration_s = evidence.duration_s;
