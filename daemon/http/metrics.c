@@ -2,8 +2,12 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statvfs.h>
 
 #include "core/base/array.h"
+#include "daemon/clock.h"
+#include "daemon/plant/plant.h"
+#include "daemon/process_usage.h"
 #include "daemon/trouble.h"
 
 struct metric {
@@ -18,11 +22,15 @@ enum machine_metric {
     ARMED,
     WATCHING,
     PROTECTING,
+    PROTECTED,
     STOP_READY,
     FALLBACK_READY,
     CONTROL_ALARM,
     LOAD,
     WEAR,
+    STOPPED,
+    LOOP_AGE,
+    SAMPLE_AGE,
     SAMPLES,
     HOLDS,
     MACHINE_METRIC_COUNT
@@ -34,14 +42,23 @@ static const struct metric MACHINE_METRICS[MACHINE_METRIC_COUNT] = {
     [ARMED] = {"machine_armed", "gauge", "1 in armed mode"},
     [WATCHING] = {"machine_watching", "gauge", "1 while the tool's place on a plan is known"},
     [PROTECTING] = {"machine_protecting", "gauge", "1 while a fault would be noticed"},
+    [PROTECTED] = {"machine_protected", "gauge", "1 while a fault would be noticed and would stop the machine"},
     [STOP_READY] = {"machine_stop_ready", "gauge", "1 while the stop answers"},
     [FALLBACK_READY] = {"machine_fallback_ready", "gauge", "1 while the second stop answers"},
     [CONTROL_ALARM] = {"machine_control_alarm", "gauge", "1 while the control shows an alarm of its own"},
     [LOAD] = {"machine_load_percent", "gauge", "Spindle load as the meter shows it"},
     [WEAR] = {"machine_wear_ratio", "gauge", "Rise in cutting load over the fresh tool"},
+    [STOPPED] = {"machine_stopped", "gauge", "1 from a stop by cutwatch until the machine runs again"},
+    [LOOP_AGE] = {"machine_loop_age_seconds", "gauge", "Time since the loop that watches the machine last turned"},
+    [SAMPLE_AGE] = {"machine_sample_age_seconds", "gauge", "Time since the last sample"},
     [SAMPLES] = {"samples_total", "counter", "Samples judged"},
     [HOLDS] = {"holds_total", "counter", "Feed holds sent, without repeats"},
 };
+
+static double age_s(double monotonic_s)
+{
+    return round((clock_monotonic_s() - monotonic_s) * 1000) / 1000;
+}
 
 static double machine_value(const struct machine_status *status, enum machine_metric metric)
 {
@@ -52,11 +69,15 @@ static double machine_value(const struct machine_status *status, enum machine_me
         [ARMED] = status->armed,
         [WATCHING] = status->watching,
         [PROTECTING] = status->protecting,
+        [PROTECTED] = status->protecting && status->armed && status->stop_ready,
         [STOP_READY] = status->config->stop.url ? (double)status->stop_ready : NAN,
         [FALLBACK_READY] = status->has_fallback ? (double)status->fallback_ready : NAN,
         [CONTROL_ALARM] = control_alarm ? (double)(control_alarm[0] != '\0') : NAN,
         [LOAD] = status->load_pct,
         [WEAR] = status->wear,
+        [STOPPED] = status->stopped_by > 0,
+        [LOOP_AGE] = age_s(status->loop_s),
+        [SAMPLE_AGE] = age_s(status->sample_s),
         [SAMPLES] = (double)status->sample_count,
         [HOLDS] = (double)status->hold_count,
     };
@@ -81,6 +102,24 @@ static void write_value(struct text *out, const struct metric *metric, const cha
     if (kind)
         text_appendf(out, "\",kind=\"%s", kind);
     text_appendf(out, "\"} %.15g\n", value);
+}
+
+/* One that has no label. */
+static void write_single(struct text *out, struct metric metric, double value)
+{
+    write_heading(out, &metric);
+    if (isfinite(value))
+        text_appendf(out, "cutwatch_%s %.15g\n", metric.name, value);
+}
+
+static void write_gauge(struct text *out, const char *name, const char *help, double value)
+{
+    write_single(out, (struct metric){name, "gauge", help}, value);
+}
+
+static void write_counter(struct text *out, const char *name, const char *help, double value)
+{
+    write_single(out, (struct metric){name, "counter", help}, value);
 }
 
 static void write_machines(struct text *out, const struct machine_status *statuses, size_t count)
@@ -127,33 +166,57 @@ static void write_notifiers(struct text *out, struct outbox *outbox)
 
 static void write_archive(struct text *out, struct archive *archive)
 {
-    static const struct metric metrics[] = {
-        {"archive_bytes", "gauge", "The size of the stored samples and trends"},
-        {"archive_healthy", "gauge", "1 while samples are being stored"},
-        {"archive_lost_samples_total", "counter", "Samples that could not be stored"},
-    };
     struct archive_health health = archive_health(archive);
-    const uint64_t values[] = {health.bytes, !health.error, health.lost_count};
-    for (size_t i = 0; i < ARRAY_LENGTH(metrics); i++) {
-        write_heading(out, &metrics[i]);
-        text_appendf(out, "cutwatch_%s %llu\n", metrics[i].name, (unsigned long long)values[i]);
-    }
+    write_gauge(out, "archive_bytes", "The size of the stored samples and trends", (double)health.bytes);
+    write_gauge(out, "archive_healthy", "1 while samples are being stored", !health.error);
+    write_counter(out, "archive_lost_samples_total", "Samples that could not be stored", (double)health.lost_count);
     free(health.error);
 }
 
 static void write_troubles(struct text *out)
 {
-    static const struct metric count = {"troubles", "gauge", "How many troubles the daemon itself has"};
     static const struct metric each = {"trouble", "gauge", "1 for each of those"};
     struct troubles troubles = troubles_present();
-    write_heading(out, &count);
-    text_appendf(out, "cutwatch_%s %zu\n", count.name, troubles.count);
+    write_gauge(out, "troubles", "How many troubles the daemon itself has", (double)troubles.count);
     write_heading(out, &each);
     for (size_t i = 0; i < troubles.count; i++) {
         const struct trouble *trouble = &troubles.items[i];
         write_value(out, &each, "subject", trouble->subject ? trouble->subject : "", trouble->kind->name, 1);
     }
     troubles_free(&troubles);
+}
+
+static void write_disk(struct text *out, const char *data_dir)
+{
+    struct statvfs disk;
+    bool is_known = statvfs(data_dir, &disk) == 0;
+    write_gauge(out, "disk_free_bytes", "Room left on the disk that holds data_dir",
+                is_known ? (double)disk.f_bavail * (double)disk.f_frsize : NAN);
+    write_gauge(out, "disk_size_bytes", "The size of that disk",
+                is_known ? (double)disk.f_blocks * (double)disk.f_frsize : NAN);
+}
+
+static void write_process(struct text *out)
+{
+    struct process_usage usage = process_usage_read();
+    write_gauge(out, "process_resident_memory_bytes", "Memory in use, without the simulations'", usage.resident_bytes);
+    write_counter(out, "process_cpu_seconds_total", "Processor time, without the simulations'", usage.cpu_s);
+    write_gauge(out, "process_uptime_seconds", "Time since the daemon started", usage.uptime_s);
+    write_gauge(out, "process_threads", "Threads", usage.thread_count);
+    write_gauge(out, "process_open_fds", "Open file descriptors", usage.descriptor_count);
+    write_gauge(out, "process_max_fds", "The most that may be open", usage.descriptor_limit);
+}
+
+static void write_plant(struct text *out, struct plant *plant)
+{
+    static const struct metric cells = {"plant_cells", "gauge", "Other cells on the broker"};
+    struct plant_health health = plant_health(plant);
+    write_gauge(out, "plant_connected", "1 while the other cells can be heard", health.is_connected);
+    write_counter(out, "plant_refused_messages_total", "Messages that were malformed or beyond a limit",
+                  (double)health.refused_count);
+    write_heading(out, &cells);
+    for (int state = 0; state < CELL_STATE_COUNT; state++)
+        write_value(out, &cells, "state", cell_state_name(state), NULL, (double)health.cell_counts[state]);
 }
 
 void metrics_write(const struct cell *cell, struct text *out)
@@ -168,13 +231,15 @@ void metrics_write(const struct cell *cell, struct text *out)
         machine_status_free(&statuses[i]);
     write_notifiers(out, cell->outbox);
 
-    static const struct metric unsaved = {"store_unsaved", "gauge", "Alarms that are not on disk yet"};
     struct store_health store = store_health(cell->store);
-    write_heading(out, &unsaved);
-    text_appendf(out, "cutwatch_%s %zu\n", unsaved.name, store.unsaved_count);
+    write_gauge(out, "store_unsaved", "Alarms that are not on disk yet", (double)store.unsaved_count);
     free(store.error);
     write_archive(out, cell->archive);
     write_troubles(out);
+    write_disk(out, cell->config->data_dir);
+    write_process(out);
+    if (cell->plant)
+        write_plant(out, cell->plant);
 
     static const struct metric build = {"build_info", "gauge", "The running version"};
     write_heading(out, &build);

@@ -37,6 +37,7 @@ struct machine_status {
     const struct machine_config *config;
     unsigned long revision;         /* rises with each change of more than a number */
     double loop_s;                  /* when the supervisor's loop last turned, on the monotonic clock */
+    double sample_s;                /* when the last sample came, on that clock; NaN before the first */
     char *texts[STATUS_TEXT_COUNT]; /* each may be NULL */
 
     enum run_state state;

@@ -22,6 +22,7 @@ static struct machine_status describe(const struct supervisor *self)
     struct machine_status status = {
         .config = self->config,
         .loop_s = clock_monotonic_s(),
+        .sample_s = self->sample_count > 0 ? self->liveness.sample_s : NAN,
         .texts = {[STATUS_PROGRAM] = online ? self->recorder.program : NULL,
                   [STATUS_SOURCE_MESSAGE] = self->source_message,
                   [STATUS_CONTROL_ALARM] = online ? self->recorder.control_alarm : NULL,
