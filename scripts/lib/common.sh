@@ -10,7 +10,7 @@ declare -A packages_for=(
     [package]="dpkg-dev"
     [unit]="libcmocka-dev"
     [linuxcnc]="libboost-python1.74.0 libpython3.11 libedit2 libtirpc3 libudev1 iproute2"
-    [system]="mosquitto mosquitto-clients chromium fonts-dejavu-core openssl python3 dpkg-dev"
+    [system]="mosquitto mosquitto-clients chromium-headless-shell fonts-dejavu-core openssl python3 dpkg-dev"
     [lint]="clang-format clang-tidy shellcheck"
     [fuzz]="clang libclang-rt-dev"
 )
@@ -114,6 +114,11 @@ unpack_linuxcnc() {
     rm -r "$download"
 }
 
+# Compilers and linters are short-lived and spend a fifth of their time on page faults, which huge pages spare them.
+with_huge_pages() {
+    GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216:glibc.malloc.mmap_threshold=33554432 "$@"
+}
+
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
     local folder=$1 generator=(-G Ninja)
@@ -130,7 +135,7 @@ configure() {
 
 # compile FOLDER TARGET. The output is shown on a terminal, where it is one line of progress, and after a failure.
 compile() {
-    local command=(cmake --build "$1" --parallel "$(nproc)" --target "$2") output
+    local command=(with_huge_pages cmake --build "$1" --parallel "$(nproc)" --target "$2") output
     if [[ -t 2 ]]; then
         "${command[@]}" >&2
     elif ! output=$("${command[@]}" 2>&1); then

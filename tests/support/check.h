@@ -22,6 +22,18 @@ char *shared_path_or_skip(const char *relative_path);
 double random_between(uint64_t *seed, double low, double high);
 double random_normal(uint64_t *seed);
 
+/* The step of a loop over many long trials. The sanitizers make each five times slower and need only see the same code
+ * run, so they take every third. */
+#ifdef __SANITIZE_ADDRESS__
+enum {
+    SWEEP_STEP = 3
+};
+#else
+enum {
+    SWEEP_STEP = 1
+};
+#endif
+
 /* For what another thread brings about: polls the condition, and fails only after a very long wait. */
 #define assert_eventually(condition)                                                                                   \
     for (int poll_count = 0; !(condition); poll_count++)                                                               \

@@ -1,4 +1,4 @@
-// Debian's Chromium, headless.
+// Debian's Chromium, as its headless shell, which takes half the processor time of the whole browser.
 import assert from "node:assert/strict";
 import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { findProgram } from "./child.ts";
@@ -21,7 +21,7 @@ export async function openPage(
   expected?: RegExp,
 ): Promise<Page> {
   const browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM ?? findProgram("chromium"),
+    executablePath: process.env.CHROMIUM ?? findProgram("chromium-headless-shell"),
     args: [
       GRAPHICS_FLAGS[graphics],
       "--enable-unsafe-swiftshader",

@@ -55,10 +55,11 @@ type NotYet = false | null | undefined;
 /** Polls until `probe` gives something other than false, null or undefined, and returns that. */
 export async function until<T>(what: string, probe: () => T | NotYet | Promise<T | NotYet>): Promise<T> {
   const deadline = performance.now() + PATIENCE_MS;
-  for (;;) {
+  // Asking ever less often leaves the processor to what is being waited for.
+  for (let pauseMs = 10; ; pauseMs = Math.min(pauseMs * 1.2, 120)) {
     const result = await probe();
     if (result !== false && result !== null && result !== undefined) return result;
     if (performance.now() > deadline) throw new Error(`gave up waiting for ${what}`);
-    await sleep(20);
+    await sleep(pauseMs);
   }
 }

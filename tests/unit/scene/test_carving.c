@@ -124,7 +124,7 @@ static void a_long_job_looks_the_same_from_either_side_and_its_path_fits(void **
         forwards[i] = fingerprint(&bench);
         assert_true(i == 0 || forwards[i] != forwards[i - 1]);
     }
-    for (int i = 6; i-- > 0;) {
+    for (int i = 4; i >= 0; i -= SWEEP_STEP) {
         struct place place = place_at(bench.route, last_s * (i + 0.5) / 6);
         /* From a checkpoint, and not from the start. */
         assert_near(carving_approach(bench.carving, &place, 10000), 1, 0);

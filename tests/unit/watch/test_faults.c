@@ -11,7 +11,7 @@ static const enum alarm_kind fault_alarms[FAULT_COUNT] = {[FAULT_COLLISION] = AL
 static void each_fault_is_named_once_and_in_time(void **state)
 {
     (void)state;
-    for (uint64_t seed = 1; seed <= 4; seed++) {
+    for (uint64_t seed = 1; seed <= 4; seed += SWEEP_STEP) {
         struct trial trial;
         trial_start(&trial, seed % 2 ? JOB_POCKET : JOB_SURFACE, seed);
         for (enum fault fault = FAULT_COLLISION; fault < FAULT_COUNT; fault++) {

@@ -75,7 +75,7 @@ static void poor_signals_stop_no_good_cut(void **state)
         struct trial trial;
         trial_start(&trial, seed % 2 ? JOB_POCKET : JOB_SURFACE, seed);
         trial.machine.lines = LINES_OF_FILE;
-        for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        for (size_t i = seed % SWEEP_STEP; i < ARRAY_LENGTH(cases); i += SWEEP_STEP) {
             struct shop_outcome outcome = watch_spoiled(&trial, cases[i].spoil);
             if (outcome.stop_count > 0 || outcome.alarm_counts[ALARM_SIGNAL_LOST] != cases[i].goes_blind)
                 fail_msg("seed %d, case %zu: %d stops, %d lost signals", (int)seed, i, outcome.stop_count,
@@ -101,7 +101,7 @@ static void faults_are_caught_without_the_speed_or_a_true_feed(void **state)
 static void one_sample_a_second_stops_no_good_cut(void **state)
 {
     (void)state;
-    for (uint64_t seed = 60; seed < 66; seed++) {
+    for (uint64_t seed = 60; seed < 66; seed += SWEEP_STEP) {
         struct trial trial;
         trial_start(&trial, seed % 2 ? JOB_POCKET : JOB_SURFACE, seed);
         trial.machine.sample_s = 1;

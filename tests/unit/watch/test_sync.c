@@ -30,7 +30,7 @@ static void follows_whatever_the_control_reports(void **state)
     for (enum shop_job_kind kind = JOB_POCKET; kind <= JOB_SUBPROGRAM; kind++) {
         struct trial trial;
         trial_start(&trial, kind, 4 + 4 * kind);
-        for (size_t i = 0; i < ARRAY_LENGTH(controls); i++) {
+        for (size_t i = kind % SWEEP_STEP; i < ARRAY_LENGTH(controls); i += SWEEP_STEP) {
             trial.machine.lines = controls[i].lines;
             trial.machine.lines_ahead = controls[i].lines_ahead;
             trial.machine.position_s = controls[i].position_s;
@@ -44,7 +44,7 @@ static void follows_whatever_the_control_reports(void **state)
 static void finds_its_place_after_the_operator(void **state)
 {
     (void)state;
-    for (enum shop_job_kind kind = JOB_POCKET; kind <= JOB_SUBPROGRAM; kind++) {
+    for (enum shop_job_kind kind = JOB_POCKET; kind <= JOB_SUBPROGRAM; kind += SWEEP_STEP) {
         struct trial trial;
         trial_start(&trial, kind, 21 + kind);
         trial.machine.lines = LINES_NONE;
@@ -96,7 +96,7 @@ static void joining_on_a_rising_cut_is_not_taken_for_a_slow_meter(void **state)
 static void an_edit_at_the_control_is_off_the_path_and_no_collision(void **state)
 {
     (void)state;
-    for (uint64_t seed = 30; seed < 34; seed++) {
+    for (uint64_t seed = 30; seed < 34; seed += SWEEP_STEP) {
         struct trial trial;
         trial_start(&trial, seed % 2 ? JOB_POCKET : JOB_SURFACE, seed);
         trial.order.event = EVENT_EDIT;
@@ -118,7 +118,7 @@ static void an_edit_at_the_control_is_off_the_path_and_no_collision(void **state
 static void another_program_is_never_judged_by_this_plan(void **state)
 {
     (void)state;
-    for (uint64_t seed = 40; seed < 46; seed++) {
+    for (uint64_t seed = 40; seed < 46; seed += SWEEP_STEP) {
         struct trial trial;
         trial_start(&trial, seed % 2 ? JOB_POCKET : JOB_SURFACE, seed);
         struct shop_job other = shop_job_make(seed % 3 ? JOB_POCKET : JOB_SURFACE, seed + 100);
