@@ -14,10 +14,6 @@ function(add_vector_path name)
     add_library(cutwatch_${name} OBJECT ${lanes_sources})
     target_compile_definitions(cutwatch_${name} PRIVATE LANES_${upper_name})
     target_compile_options(cutwatch_${name} PRIVATE ${float_options} ${ARGN})
-    # The portable path is the same source and keeps these checks, which make the wide ones take minutes to compile.
-    if(CUTWATCH_SANITIZE MATCHES undefined)
-        target_compile_options(cutwatch_${name} PRIVATE -fno-sanitize=undefined)
-    endif()
     target_sources(cutwatch_core PRIVATE $<TARGET_OBJECTS:cutwatch_${name}>)
 endfunction()
 

@@ -24,8 +24,12 @@
 #define LANES_TABLE(name) name##_portable
 #endif
 
-/* A call would pass every vector through memory. */
+/* A call would pass every vector through memory. With a sanitizer's checks, so much inlining takes minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define LANES_INLINE static inline
+#else
 #define LANES_INLINE static inline __attribute__((always_inline))
+#endif
 
 typedef float floats __attribute__((vector_size(LANES * sizeof(float))));
 typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));
