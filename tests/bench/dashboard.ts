@@ -1,4 +1,4 @@
-// The dashboard's speed, in Chromium against the real daemon. docs/benchmarks.md has the method.
+// The dashboard's speed, in Chromium against the real daemon. docs/figures.md has the method.
 // Usage: scripts/bench dashboard [sample | night | stop [PAGES]]
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";

@@ -1,4 +1,4 @@
-/* What a fixture of 100,000 triangles adds to the whole of `cutwatch sim`. docs/fixtures.md describes the scenes. */
+/* What a fixture of 100,000 triangles adds to the whole of `cutwatch sim`. docs/figures.md describes the scenes. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* A block of 300 x 300 x 200 mm, cut from three sides at 512 cells a side: its volume against arithmetic, the load of a
- * drill that crosses a hole, and the time and memory. docs/sides.md gives the results. */
+ * drill that crosses a hole, and the time and memory. docs/figures.md gives the results. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>

@@ -1,4 +1,4 @@
-/* The time and memory of the whole of `cutwatch sim`. docs/benchmarks.md describes the three measurements. */
+/* The time and memory of the whole of `cutwatch sim`. docs/figures.md describes the three measurements. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
