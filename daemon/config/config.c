@@ -77,11 +77,13 @@ static bool read_section(const struct ini_section *section, const struct watch_s
                          struct config *config)
 {
     static const char *const kinds[] = {"daemon",  "mqtt",    "push",    "machine", "spindle", "alarms",
-                                        "control", "storage", "notices", "deadman", NULL};
+                                        "control", "storage", "notices", "deadman", "simulation", NULL};
     if (is_kind(section, "daemon"))
         return read_daemon(section, config);
     if (is_kind(section, "storage"))
         return check_unnamed(section) && storage_section_read(section, &config->storage);
+    if (is_kind(section, "simulation"))
+        return check_unnamed(section) && simulation_section_read(section, &config->simulation);
     if (is_kind(section, "machine"))
         return read_machine(section, defaults, config);
     if (is_kind(section, "mqtt"))
@@ -142,6 +144,7 @@ static bool fill(struct config *config, const char *path, const struct ini_file 
     config->notices = DEFAULT_NOTICES;
     config->data_dir = strdup(DEFAULT_DATA_DIR);
     config->storage = DEFAULT_STORAGE;
+    config->simulation = DEFAULT_SIMULATION;
     config->machines = calloc(CONFIG_MAX_MACHINES, sizeof *config->machines);
     config->contacts = calloc(STORE_MAX_NOTIFIERS, sizeof *config->contacts);
     if (!config->path || !config->data_dir || !config->machines || !config->contacts)

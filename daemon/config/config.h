@@ -7,6 +7,7 @@
 #include "core/watch/settings.h"
 #include "daemon/job/job.h"
 #include "daemon/outbox/rules.h"
+#include "daemon/worker/limits.h"
 
 #define CONFIG_USUAL_PATH "/etc/cutwatch/cutwatch.conf"
 
@@ -85,6 +86,7 @@ struct config {
     char *tls_key;
     char *data_dir;
     struct storage_config storage;
+    struct worker_limits simulation;
     struct machine_config *machines;
     size_t machine_count;
     struct contact_config *contacts;

@@ -19,6 +19,9 @@ void source_keys_free(struct machine_config *machine);
 extern const struct storage_config DEFAULT_STORAGE;
 bool storage_section_read(const struct ini_section *section, struct storage_config *storage);
 
+extern const struct worker_limits DEFAULT_SIMULATION;
+bool simulation_section_read(const struct ini_section *section, struct worker_limits *limits);
+
 #define ACCESS_KEYS "hosts", "trusted_proxies", "tls_certificate", "tls_key"
 
 /* The part of [daemon] that has those keys. */
