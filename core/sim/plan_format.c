@@ -351,7 +351,19 @@ static void take(const char **cursor, void *destination, size_t size)
     *cursor += size;
 }
 
-/* False if an index points outside the plan. */
+bool plan_is_sound(const struct plan *plan)
+{
+    bool is_sound = true;
+    for (size_t i = 0; i < plan->program_count; i++) {
+        is_sound = is_sound && plan->program_starts[i] <= plan->stretch_count;
+    }
+    for (size_t i = 0; i < plan->stretch_count; i++) {
+        is_sound = is_sound && plan->stretches[i].tool < plan->tool_count &&
+                   (plan->side_count == 0 || plan->stretches[i].side < plan->side_count);
+    }
+    return is_sound;
+}
+
 static bool read_body(const char *cursor, size_t name_size, struct plan *plan)
 {
     bool is_sound = true;
@@ -359,7 +371,6 @@ static bool read_body(const char *cursor, size_t name_size, struct plan *plan)
     for (size_t i = 0; i < plan->program_count; i++) {
         uint64_t first = 0;
         take(&cursor, &first, sizeof first);
-        is_sound = is_sound && first <= plan->stretch_count;
         plan->program_starts[i] = first;
     }
     for (size_t i = 0; i < plan->tool_count; i++) {
@@ -375,11 +386,7 @@ static bool read_body(const char *cursor, size_t name_size, struct plan *plan)
         take(&cursor, &plan->sides[i].rotary_deg, sizeof(struct vec3));
     }
     take(&cursor, plan->stretches, plan->stretch_count * sizeof *plan->stretches);
-    for (size_t i = 0; i < plan->stretch_count; i++) {
-        is_sound = is_sound && plan->stretches[i].tool < plan->tool_count &&
-                   (plan->side_count == 0 || plan->stretches[i].side < plan->side_count);
-    }
-    return is_sound;
+    return is_sound && plan_is_sound(plan);
 }
 
 struct plan *plan_decode(const char *file, const void *bytes, size_t size, struct diagnostics *diagnostics)

@@ -16,5 +16,8 @@ void plan_key(const struct setup *setup, char key[PLAN_KEY_SIZE]);
 /* Appends the plan to `out`. False when memory is short. */
 bool plan_encode(const struct plan *plan, struct text *out);
 
+/* False if an index points outside the plan. */
+bool plan_is_sound(const struct plan *plan);
+
 /* NULL, with an error that names `file`, unless the bytes are a whole, undamaged plan of this version. */
 struct plan *plan_decode(const char *file, const void *bytes, size_t size, struct diagnostics *diagnostics);

@@ -76,7 +76,7 @@ static bool read_contact(const struct ini_section *section, struct config *confi
 static bool read_section(const struct ini_section *section, const struct watch_settings *defaults,
                          struct config *config)
 {
-    static const char *const kinds[] = {"daemon",  "mqtt",    "push",    "machine", "spindle", "alarms",
+    static const char *const kinds[] = {"daemon",  "mqtt",    "push",    "machine", "spindle",    "alarms",
                                         "control", "storage", "notices", "deadman", "simulation", NULL};
     if (is_kind(section, "daemon"))
         return read_daemon(section, config);

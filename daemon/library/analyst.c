@@ -7,6 +7,8 @@
 #include "daemon/clock.h"
 #include "daemon/files/file.h"
 #include "daemon/json.h"
+#include "daemon/library/folder.h"
+#include "daemon/library/job_wire.h"
 #include "daemon/log.h"
 #include "daemon/thread.h"
 
@@ -73,11 +75,17 @@ static struct task *first_waiting(const struct analyst *analyst)
     return task;
 }
 
+struct errand {
+    struct analyst *analyst;
+    struct task *task;
+    struct diagnostics messages;
+};
+
 static bool on_progress(void *context, double share)
 {
-    const struct assignment *assignment = context;
-    struct analyst *analyst = assignment->analyst;
-    struct task *task = assignment->task;
+    const struct errand *errand = context;
+    struct analyst *analyst = errand->analyst;
+    struct task *task = errand->task;
     pthread_mutex_lock(&analyst->lock);
     task->progress = share;
     task->is_dropped |= analyst->closing || task->entry->is_withdrawn ||
@@ -87,26 +95,33 @@ static bool on_progress(void *context, double share)
     return goes_on;
 }
 
-bool assignment_deliver(struct assignment *assignment, const char *name, cJSON *result)
+/* Kept as text, which takes a fraction of the memory. */
+static bool keep_result(struct errand *errand, const char *name, const char *json)
 {
-    pthread_mutex_lock(&assignment->analyst->lock);
-    bool ok = json_add(assignment->task->results, name, result);
-    pthread_mutex_unlock(&assignment->analyst->lock);
-    return ok || diag_out_of_memory(assignment->messages);
+    pthread_mutex_lock(&errand->analyst->lock);
+    cJSON_DeleteItemFromObject(errand->task->results, name);
+    bool ok = json && json_add(errand->task->results, name, cJSON_CreateRaw(json));
+    pthread_mutex_unlock(&errand->analyst->lock);
+    return ok;
 }
 
-/* As `cutwatch sim` would load it, with the machine's spindle where the job gives none. */
-static struct job *load_job(const struct job_entry *entry, struct diagnostics *messages)
+/* The other end is in assignment.c. */
+static void converse(struct worker *worker, void *context)
 {
-    struct job *job = job_load_with(entry->path, &entry->defaults, messages);
-    if (!job || !entry->machine)
-        return job;
-    struct spindle *spindle = &job->setup.spindle;
-    if (!(spindle->power_kw > 0))
-        spindle->power_kw = entry->machine->watch.spindle.power_kw;
-    if (!(spindle->base_rpm > 0))
-        spindle->base_rpm = entry->machine->watch.spindle.base_rpm;
-    return job;
+    struct errand *errand = context;
+    const struct job_entry *entry = errand->task->entry;
+    struct wire *wire = worker_wire(worker);
+    struct spindle spindle = entry->machine ? entry->machine->watch.spindle : (struct spindle){0};
+    WIRE_PUT(wire, spindle);
+    wire_put_flag(wire, errand->task->option);
+    wire_put_text(wire, errand->task->folder);
+    wire_put_job(wire, entry->path, &entry->defaults);
+    for (char *name; worker_await(worker) && (name = wire_get_text(wire)); free(name)) {
+        char *json = wire_get_text(wire);
+        wire->failed |= !keep_result(errand, name, json);
+        free(json);
+    }
+    wire_get_messages(wire, &errand->messages);
 }
 
 /* Called with the lock, which it lets go of meanwhile. */
@@ -114,20 +129,16 @@ static void carry_out(struct analyst *analyst, struct task *task)
 {
     task->state = TASK_WORKING;
     pthread_mutex_unlock(&analyst->lock);
-    struct diagnostics messages = {0};
-    struct assignment assignment = {.option = task->option,
-                                    .folder = task->folder,
-                                    .progress = {on_progress, &assignment},
-                                    .messages = &messages,
-                                    .analyst = analyst,
-                                    .task = task};
-    assignment.job = on_progress(&assignment, 0) ? load_job(task->entry, &messages) : NULL;
-    if (assignment.job)
-        diag_free(&messages); /* the job shows those already */
-    bool ok = assignment.job && analyst->kind->work(&assignment);
-    char *error = ok ? NULL : diag_describe_first_error(&messages);
-    job_free(assignment.job);
-    diag_free(&messages);
+    struct errand errand = {.analyst = analyst, .task = task};
+    struct worker_order order = {analyst->kind->task, task->entry->path, RANK_BACKGROUND, 0, on_progress, &errand};
+    struct workers *workers = task->entry->folder->planning->workers;
+    enum worker_fate fate =
+        on_progress(&errand, 0) ? workers_run(workers, &order, converse, &errand, &errand.messages) : FATE_CANCELLED;
+    bool ok = fate == FATE_SOUND && errand.messages.error_count == 0;
+    char *error = ok ? NULL : diag_describe_first_error(&errand.messages);
+    if (error && fate > FATE_CANCELLED)
+        log_warning(analyst->kind->thread_name, "%s", error);
+    diag_free(&errand.messages);
     entry_release(task->entry);
     pthread_mutex_lock(&analyst->lock);
     task->entry = NULL;
@@ -155,7 +166,6 @@ static bool free_one_dropped(struct analyst *analyst)
 static void *run(void *argument)
 {
     struct analyst *analyst = argument;
-    thread_lower_priority();
     pthread_mutex_lock(&analyst->lock);
     while (!analyst->closing) {
         if (free_one_dropped(analyst))

@@ -7,11 +7,14 @@
 #include <string.h>
 
 #include "core/base/hash.h"
-#include "core/sim/plan_format.h"
 #include "daemon/files/file.h"
 #include "daemon/files/ini_file.h"
 #include "daemon/job/job.h"
+#include "daemon/library/examination.h"
 #include "daemon/library/folder.h"
+
+/* The longest that a folder's other jobs wait for one to be read. */
+static const double READING_PATIENCE_S = 0.25;
 
 static bool reserve(struct job_entry *entry, size_t program_count)
 {
@@ -41,23 +44,18 @@ static struct nc_identity *add_program(struct job_entry *entry, const char *path
     return &program->identity;
 }
 
-static bool describe_job(struct job_entry *entry, struct job *job)
+/* Leaves in `found` what it does not keep. */
+static bool describe_job(struct job_entry *entry, struct examination *found)
 {
-    char key[PLAN_KEY_SIZE];
-    plan_key(&job->setup, key);
-    entry->state = JOB_QUEUED;
-    entry->fingerprint = strdup(key);
-    entry->settings = job->watch;
-    job->watch = (struct watch_settings){.tools = NULL}; /* they outlive the job */
-    entry->main_count = job->setup.program_count;
-    bool ok = entry->fingerprint && reserve(entry, job->setup.file_count);
-    for (size_t i = 0; ok && i < job->setup.file_count; i++) {
-        struct nc_identity *identity = add_program(entry, job->setup.files[i].name);
-        ok = identity && nc_identify(&job->setup.files[i], identity);
-        entry->programs[i].hash = hash_bytes(HASH_START, job->setup.files[i].bytes, job->setup.files[i].size);
-    }
-    for (size_t i = 0; ok && i < job->input_count; i++)
-        ok = add_input(entry, job->input_paths[i]);
+    entry->fingerprint = found->key;
+    entry->settings = found->settings;
+    entry->programs = found->programs;
+    entry->program_count = found->program_count;
+    entry->main_count = found->main_count;
+    *found = (struct examination){.input_paths = found->input_paths, .input_count = found->input_count};
+    bool ok = true;
+    for (size_t i = 0; ok && i < found->input_count; i++)
+        ok = add_input(entry, found->input_paths[i]);
     return ok;
 }
 
@@ -66,7 +64,9 @@ static bool add_unloaded_program(struct job_entry *entry, const char *path)
     struct nc_identity *identity = add_program(entry, path);
     entry->main_count = entry->program_count;
     struct diagnostics ignored = {0};
-    if (identity && !job_identify_program(path, identity, &ignored))
+    struct stat status;
+    bool is_plain_file = stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    if (identity && is_plain_file && !job_identify_program(path, identity, &ignored))
         identity->number = -1;
     diag_free(&ignored);
     return identity && add_input(entry, path);
@@ -158,10 +158,12 @@ static bool claim_programs(struct job_entry *entry)
     return ok;
 }
 
-static bool describe_failure(struct job_entry *entry)
+/* From the job file and the programs' first lines alone, which is quick whatever their size. */
+static bool describe_unloaded(struct job_entry *entry)
 {
-    entry->state = JOB_FAILED;
-    entry->fingerprint = diag_describe_first_error(&entry->messages);
+    entry->state = entry->is_provisional ? JOB_QUEUED : JOB_FAILED;
+    entry->fingerprint = entry->is_provisional ? text_format("%s is still being read", entry->name)
+                                               : diag_describe_first_error(&entry->messages);
     if (!entry->fingerprint)
         return false;
     return job_is_job_file(entry->path) ? claim_programs(entry)
@@ -194,32 +196,60 @@ static bool identify(struct job_entry *entry, const struct listed_file *file)
     return true;
 }
 
+static bool is_open(void *folder, double share)
+{
+    (void)share;
+    return !((struct job_folder *)folder)->closing;
+}
+
+/* NULL where it takes longer, or the worker fails. */
+static struct examination *examine_briefly(const struct job_entry *entry)
+{
+    struct worker_order order = {NULL, entry->path, RANK_BACKGROUND, READING_PATIENCE_S, is_open, entry->folder};
+    struct examination *found;
+    struct diagnostics ignored = {0};
+    examine(entry->folder->planning->workers, &order, &entry->defaults, &found, &ignored);
+    diag_free(&ignored);
+    return found;
+}
+
 static bool fill(struct job_entry *entry, const char *path)
 {
     uint64_t stamp_before = file_stamp(path);
-    struct job *job = job_load_with(path, &entry->defaults, &entry->messages);
-    bool ok = job ? describe_job(entry, job) : describe_failure(entry);
-    if (job)
-        job_free(job);
+    struct examination *found = atomic_exchange(&entry->examination, NULL);
+    found = found ? found : examine_briefly(entry);
+    entry->is_provisional = !found;
+    if (found) {
+        entry->messages = found->messages;
+        found->messages = (struct diagnostics){0};
+    }
+    bool ok = found && found->key ? describe_job(entry, found) : describe_unloaded(entry);
+    examination_free(found);
     entry->loaded_stamp = entry->seen_stamp = ok ? entry_stamp(entry) : 0;
     entry->is_outdated = file_stamp(path) != stamp_before;
     return ok;
 }
 
+void entry_programs_free(struct entry_program *programs, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        free(programs[i].path);
+        free(programs[i].identity.name);
+    }
+    free(programs);
+}
+
 static void destroy(struct job_entry *entry)
 {
-    for (size_t i = 0; i < entry->program_count; i++) {
-        free(entry->programs[i].path);
-        free(entry->programs[i].identity.name);
-    }
+    entry_programs_free(entry->programs, entry->program_count);
+    examination_free(entry->examination);
     for (size_t i = 0; i < entry->input_count; i++) {
         free(entry->inputs[i].path);
         free(entry->inputs[i].real_path);
     }
-    planner_free_plan(entry->folder, entry->plan, entry->route);
+    planning_free_plan(entry->folder, entry->plan, entry->route);
     watch_settings_free(&entry->settings);
     diag_free(&entry->messages);
-    free(entry->programs);
     free(entry->inputs);
     free(entry->fingerprint);
     free(entry->name);
@@ -227,12 +257,19 @@ static void destroy(struct job_entry *entry)
     free(entry);
 }
 
-struct job_entry *entry_examine(struct job_folder *folder, const struct listed_file *file)
+struct job_entry *entry_new(struct job_folder *folder, const struct listed_file *file, struct examination *examination)
 {
     struct job_entry *entry = malloc(sizeof *entry);
-    if (!entry)
+    if (!entry) {
+        examination_free(examination);
         return NULL;
-    *entry = (struct job_entry){.folder = folder, .references = 1, .seconds = NAN};
+    }
+    *entry = (struct job_entry){.folder = folder,
+                                .state = JOB_QUEUED,
+                                .seconds = NAN,
+                                .retry_s = INFINITY,
+                                .references = 1,
+                                .examination = examination};
     if (identify(entry, file) && fill(entry, file->path))
         return entry;
     destroy(entry);

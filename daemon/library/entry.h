@@ -36,9 +36,13 @@ struct job_entry {
     char *fingerprint; /* the plan's key, or why the job cannot be loaded */
     struct watch_settings settings;
     uint64_t loaded_stamp;
+    /* It takes too long to read for the folder to wait, so only its programs' names are known. Once the planner has had
+     * it examined, another entry takes its place. */
+    bool is_provisional;
 
     /* The scanner's own. */
     uint64_t seen_stamp;
+    struct job_entry *next_withdrawn;
 
     /* Under the folder's lock. */
     enum job_state state;
@@ -47,18 +51,26 @@ struct job_entry {
     struct plan *plan; /* NULL, also when ready, while it is only in the cache */
     struct route *route;
     size_t match_count;
+    bool has_turn;
+    bool needs_second_look; /* a file that it missed may have come, and it is slow to read */
+    double retry_s;         /* on the monotonic clock, after a failure; INFINITY for never */
 
     atomic_size_t references;
     atomic_bool is_withdrawn; /* no longer in the folder's list */
     atomic_bool is_outdated;  /* its files were found to have changed */
     _Atomic double progress;
+    atomic_size_t failure_count;
+    struct examination *_Atomic examination; /* from the planner, for the scanner to take */
 };
 
-/* Reads the job's files. A job that cannot be loaded gives a failed entry; NULL means that memory is short. */
-struct job_entry *entry_examine(struct job_folder *folder, const struct listed_file *file);
+/* Takes `examination` over. Where that is NULL, a worker gets a moment to read the job's files. A job that cannot be
+ * loaded gives a failed entry; NULL means that memory is short. */
+struct job_entry *entry_new(struct job_folder *folder, const struct listed_file *file, struct examination *examination);
 struct job_entry *entry_retain(struct job_entry *entry);
 /* Call it without the folder's lock: freeing a large plan takes a while. */
 void entry_release(struct job_entry *entry);
+
+void entry_programs_free(struct entry_program *programs, size_t count);
 
 /* With the folder's lock. */
 struct job_match entry_take(struct job_entry *entry, size_t program);

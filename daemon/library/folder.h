@@ -1,14 +1,17 @@
-/* What the library's own files share: a watched folder, with the thread that scans it and the one that simulates. */
+/* What the library's own files share: a watched folder, with the thread that scans it and the one that has its jobs
+ * simulated. Machines share its lock with both, so neither has a low priority: the heavy work is the workers'. */
 #pragma once
 
 #include "daemon/library/entry.h"
 #include "daemon/library/listing.h"
 #include "daemon/thread.h"
+#include "daemon/worker/workers.h"
 
 /* Common to all folders. */
 struct planning {
     char *cache_folder;
-    atomic_bool background_is_busy; /* jobs that no machine waits for are simulated one at a time */
+    struct workers *workers;
+    atomic_int background_count; /* of the jobs in hand that no machine waited for */
     atomic_size_t resident_stretches;
 };
 
@@ -32,6 +35,9 @@ struct job_folder {
     size_t entry_count;
     bool is_scanned;
     char *error; /* why it cannot be read, or NULL */
+
+    /* The scanner's own: it is the last to let go of each, so that no machine spends time on freeing a plan. */
+    struct job_entry *withdrawn;
 };
 
 /* Retained, or NULL. */
@@ -43,5 +49,11 @@ void folder_scan_now(struct job_folder *folder);
 void *scanner_run(void *argument);
 void *planner_run(void *argument);
 
+/* planning.c. Returns once a worker has made the job's plan, or has examined it; or has failed. */
+void planning_take_turn(struct job_entry *entry, bool only_examines);
+/* How many may be in memory before the plans that no machine uses are dropped. */
+size_t planning_spare_stretches(struct planning *planning);
 /* Both may be NULL. */
-void planner_free_plan(struct job_folder *folder, struct plan *plan, struct route *route);
+void planning_free_plan(struct job_folder *folder, struct plan *plan, struct route *route);
+/* Takes back the trouble that was raised about a job that has changed or gone. */
+void planning_forget(const struct job_entry *entry);

@@ -77,7 +77,8 @@ static bool add_state(cJSON *json, const struct job_view *view)
         pthread_mutex_lock(&entry->folder->lock);
     }
     bool ok = json_add_text(json, "version", view->is_current ? version : NULL) &&
-              json_add_text(json, "revision", entry->state == JOB_FAILED ? NULL : entry->fingerprint) &&
+              json_add_text(json, "revision",
+                            entry->state == JOB_FAILED || entry->is_provisional ? NULL : entry->fingerprint) &&
               json_add_text(json, "state", job_state_name(entry->state)) &&
               json_add_number(json, "progress", entry->progress) && json_add_number(json, "seconds", entry->seconds) &&
               json_add(json, "messages", json_from_diagnostics(&entry->messages));

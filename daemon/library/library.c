@@ -83,7 +83,9 @@ struct library *library_start(const struct config *config, struct diagnostics *d
     library->planning.cache_folder = text_format("%s/plans", config->data_dir);
     library->queue = queue_open(config, diagnostics);
     library->texts = text_cache_new();
-    library->reviewer = library->queue ? reviewer_start(diagnostics) : NULL;
+    struct workers *workers = library->queue ? workers_start(&config->simulation, diagnostics) : NULL;
+    library->planning.workers = workers;
+    library->reviewer = workers ? reviewer_start(diagnostics) : NULL;
     library->optimizer = library->reviewer ? optimizer_start(config->data_dir, diagnostics) : NULL;
     bool ok = library->optimizer &&
               ((library->planning.cache_folder && library->texts) || diag_out_of_memory(diagnostics)) &&
@@ -121,6 +123,7 @@ void library_stop(struct library *library)
         free(folder->entries);
         free(folder->error);
     }
+    workers_stop(library->planning.workers);
     upload_list_close(&library->uploads);
     queue_close(library->queue);
     text_cache_free(library->texts);
@@ -134,6 +137,19 @@ struct job_entry *library_find_entry(struct library *library, const char *id)
     for (size_t i = 0; !entry && i < library->folder_count; i++)
         entry = folder_find_entry(&library->folders[i], id);
     return entry;
+}
+
+struct workers *library_workers(struct library *library)
+{
+    return library->planning.workers;
+}
+
+char *library_revision(struct library *library, const char *id)
+{
+    struct job_entry *entry = library_find_entry(library, id);
+    char *revision = entry ? strdup(entry->fingerprint) : NULL;
+    entry_release(entry);
+    return revision;
 }
 
 struct job_match library_hold(struct library *library, const char *id)

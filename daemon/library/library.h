@@ -44,7 +44,7 @@ struct job_match {
     char *message;    /* why there is no plan, or NULL */
     const char *name; /* of the job, or NULL */
 
-    /* Wherever there is a job. To cut it again, call job_match_load(). */
+    /* Wherever there is a job. */
     const char *id; /* the same after an edit and after a restart */
     const char *path;
     const struct job_defaults *defaults;
@@ -62,9 +62,10 @@ struct job_match {
 /* The job with that id; JOB_NONE where there is none. A plan that was only on disk comes as JOB_QUEUED: keep that match
  * while you ask again, since it is what has the plan read in. */
 struct job_match library_hold(struct library *library, const char *id);
-/* Reads the held job's files, which takes a while. NULL after an error, also where they are no longer of its revision.
- */
-struct job *job_match_load(const struct job_match *match, struct diagnostics *diagnostics);
+/* A new string with the revision that such a match would have, without having its plan read in. NULL for no job. */
+char *library_revision(struct library *library, const char *id);
+/* Those that do the library's work. They last as long as it does. */
+struct workers *library_workers(struct library *library);
 
 /* Rises whenever a match might come out differently. */
 unsigned long job_folder_revision(const struct job_folder *folder);

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/sim/plan_format.h"
 #include "daemon/job/job.h"
 #include "daemon/library/folder.h"
 
@@ -147,20 +146,6 @@ struct job_match job_folder_match(struct job_folder *folder, const char *program
         match = entry_take(search.best.entry, search.best.program);
     pthread_mutex_unlock(&folder->lock);
     return match;
-}
-
-struct job *job_match_load(const struct job_match *match, struct diagnostics *diagnostics)
-{
-    struct job *job = job_load_with(match->path, match->defaults, diagnostics);
-    if (!job)
-        return NULL;
-    char key[PLAN_KEY_SIZE];
-    plan_key(&job->setup, key);
-    if (strcmp(key, match->revision) == 0)
-        return job;
-    job_free(job);
-    diag_error(diagnostics, match->name, 0, "its files have changed since it was simulated");
-    return NULL;
 }
 
 unsigned long job_folder_revision(const struct job_folder *folder)

@@ -6,6 +6,7 @@
 #include "daemon/files/copy.h"
 #include "daemon/files/file.h"
 #include "daemon/json.h"
+#include "daemon/library/assignment.h"
 #include "daemon/library/browse.h"
 #include "daemon/library/state.h"
 #include "daemon/optimize/outcome.h"
@@ -42,9 +43,16 @@ static bool optimize_job(struct assignment *assignment)
     return ok;
 }
 
+static void serve(struct wire *wire)
+{
+    assignment_serve(wire, optimize_job);
+}
+
+WORKER_TASK(optimize_task, serve)
+
 struct analyst *optimizer_start(const char *data_dir, struct diagnostics *diagnostics)
 {
-    static const struct analyst_kind kind = {"job-optimizer", optimize_job, .kept_count = 16, .patience_s = INFINITY};
+    static const struct analyst_kind kind = {"job-optimizer", &optimize_task, .kept_count = 16, .patience_s = INFINITY};
     char *folder = text_format("%s/optimized-jobs", data_dir);
     struct analyst *analyst =
         folder || diag_out_of_memory(diagnostics) ? analyst_start(&kind, folder, diagnostics) : NULL;
@@ -55,10 +63,10 @@ struct analyst *optimizer_start(const char *data_dir, struct diagnostics *diagno
 bool browse_start_optimizing(struct library *library, const char *id, bool lowers_rapids, struct refusal *refusal)
 {
     struct job_view view;
-    bool ok =
-        job_view_open(library, id, &view, refusal) &&
-        (view.is_current || refuse(refusal, REFUSED_CONFLICT, "the job is still being read; try again shortly")) &&
-        analyst_assign(library->optimizer, view.entry, lowers_rapids, refusal);
+    bool ok = job_view_open(library, id, &view, refusal) &&
+              ((view.is_current && !view.entry->is_provisional) ||
+               refuse(refusal, REFUSED_CONFLICT, "the job is still being read; try again shortly")) &&
+              analyst_assign(library->optimizer, view.entry, lowers_rapids, refusal);
     job_view_close(&view);
     return ok;
 }

@@ -3,6 +3,7 @@
 #include "daemon/job/lathe/tool_text.h"
 #include "daemon/json.h"
 #include "daemon/lathe_json.h"
+#include "daemon/library/assignment.h"
 #include "daemon/library/browse.h"
 #include "daemon/library/state.h"
 #include "daemon/report/report.h"
@@ -63,9 +64,16 @@ static bool review(struct assignment *assignment)
     return ok;
 }
 
+static void serve(struct wire *wire)
+{
+    assignment_serve(wire, review);
+}
+
+WORKER_TASK(review_task, serve)
+
 struct analyst *reviewer_start(struct diagnostics *diagnostics)
 {
-    static const struct analyst_kind kind = {"job-reviewer", review, .kept_count = 32, .patience_s = 5};
+    static const struct analyst_kind kind = {"job-reviewer", &review_task, .kept_count = 32, .patience_s = 5};
     return analyst_start(&kind, NULL, diagnostics);
 }
 

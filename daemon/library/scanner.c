@@ -7,6 +7,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/job/job.h"
+#include "daemon/library/examination.h"
 #include "daemon/library/folder.h"
 #include "daemon/library/upload_list.h"
 #include "daemon/log.h"
@@ -61,7 +62,32 @@ static struct job_entry *look_at_new_file(struct scan *scan, const struct listed
 {
     const struct listed_file *before = listing_find(scan->previous, file->path);
     bool is_settled = !scan->folder->is_scanned || scan->folder->uploads || (before && before->stamp == file->stamp);
-    return is_settled ? take_new(scan, entry_examine(scan->folder, file)) : NULL;
+    return is_settled ? take_new(scan, entry_new(scan->folder, file, NULL)) : NULL;
+}
+
+static void ask_for_second_look(struct job_entry *entry)
+{
+    pthread_mutex_lock(&entry->folder->lock);
+    entry->needs_second_look = true;
+    pthread_cond_signal(&entry->folder->wake_planner);
+    pthread_mutex_unlock(&entry->folder->lock);
+}
+
+/* For a job whose known files are as they were. NULL where there is no news of it. */
+static struct job_entry *look_again(struct scan *scan, struct job_entry *known, const struct listed_file *file)
+{
+    struct examination *examination = atomic_exchange(&known->examination, NULL);
+    if (!examination && (known->is_provisional || !scan->retry || !has_messages(known)))
+        return NULL;
+    struct job_entry *fresh = entry_new(scan->folder, file, examination);
+    if (fresh && fresh->is_provisional)
+        ask_for_second_look(known);
+    else if (fresh && strcmp(fresh->fingerprint, known->fingerprint) != 0)
+        return fresh;
+    else if (!fresh && known->is_provisional)
+        known->is_outdated = true;
+    entry_release(fresh);
+    return NULL;
 }
 
 static struct job_entry *look_at_known_job(struct scan *scan, struct job_entry *known, const struct listed_file *file)
@@ -71,13 +97,10 @@ static struct job_entry *look_at_known_job(struct scan *scan, struct job_entry *
     bool is_settled = stamp == known->seen_stamp || is_new_edition;
     bool has_changed = stamp != known->loaded_stamp || known->is_outdated || is_new_edition;
     known->seen_stamp = stamp;
-    if (!is_settled || !(has_changed || (scan->retry && has_messages(known))))
+    if (!is_settled)
         return entry_retain(known);
-    struct job_entry *fresh = entry_examine(scan->folder, file);
-    if (fresh && (has_changed || strcmp(fresh->fingerprint, known->fingerprint) != 0))
-        return take_new(scan, fresh);
-    entry_release(fresh);
-    return entry_retain(known);
+    struct job_entry *fresh = has_changed ? entry_new(scan->folder, file, NULL) : look_again(scan, known, file);
+    return fresh ? take_new(scan, fresh) : entry_retain(known);
 }
 
 static struct job_entry *look_at(struct scan *scan, const struct listed_file *file)
@@ -116,6 +139,28 @@ static void look_at_files(struct scan *scan)
     }
 }
 
+/* Takes the scanner's reference over. */
+static void withdraw(struct job_folder *folder, struct job_entry *entry)
+{
+    entry->is_withdrawn = true;
+    planning_forget(entry);
+    entry->next_withdrawn = folder->withdrawn;
+    folder->withdrawn = entry;
+}
+
+static void release_withdrawn(struct job_folder *folder)
+{
+    for (struct job_entry **link = &folder->withdrawn; *link;) {
+        struct job_entry *entry = *link;
+        if (entry->references == 1 || folder->closing) {
+            *link = entry->next_withdrawn;
+            entry_release(entry);
+        } else {
+            link = &entry->next_withdrawn;
+        }
+    }
+}
+
 /* Takes the scan's entries over. */
 static void publish(struct scan *scan)
 {
@@ -139,8 +184,10 @@ static void publish(struct scan *scan)
 
     scan->entries = NULL;
     for (size_t i = 0; i < old_count; i++) {
-        old[i]->is_withdrawn = find_entry(folder, old[i]->path) != old[i];
-        entry_release(old[i]);
+        if (find_entry(folder, old[i]->path) == old[i])
+            entry_release(old[i]);
+        else
+            withdraw(folder, old[i]);
     }
     free(old);
 }
@@ -206,12 +253,12 @@ void folder_scan_now(struct job_folder *folder)
 void *scanner_run(void *argument)
 {
     struct job_folder *folder = argument;
-    thread_lower_priority();
     struct listing listing = {0};
     bool found_news = false;
     while (!folder->closing) {
         double began_s = clock_monotonic_s();
         found_news = scan_once(folder, &listing, found_news);
+        release_withdrawn(folder);
         double ended_s = clock_monotonic_s();
         double pause_s = found_news ? 0 : fmin((ended_s - began_s) / SCAN_DUTY, LONGEST_INTERVAL_S);
         double next_s = ended_s + fmax(SCAN_INTERVAL_S, pause_s);
@@ -222,6 +269,7 @@ void *scanner_run(void *argument)
         folder->is_scan_due = false;
         pthread_mutex_unlock(&folder->lock);
     }
+    release_withdrawn(folder);
     listing_free(&listing);
     return NULL;
 }

@@ -7,19 +7,13 @@
 #include "daemon/files/file.h"
 #include "daemon/job/job_edit.h"
 #include "daemon/json.h"
+#include "daemon/library/inspection.h"
 #include "daemon/library/upload_files.h"
 #include "daemon/library/uploads.h"
 
 enum {
     JOB_FILE_LIMIT_BYTES = 1 << 20
 };
-
-static struct job_defaults own_files_only(void)
-{
-    struct job_defaults defaults = job_defaults_with_table(NULL);
-    defaults.is_self_contained = true;
-    return defaults;
-}
 
 static bool read_job_file(const struct upload_change *change, struct text *text, struct refusal *refusal)
 {
@@ -31,9 +25,8 @@ static bool write_job_file(const struct upload_change *change, const struct text
 {
     if (!file_replace(change->draft_path, text->bytes, text->size, &refusal->diagnostics))
         return false;
-    struct job_defaults defaults = own_files_only();
     struct diagnostics faults = {0};
-    bool ok = job_check_file(change->draft_path, &defaults, &faults)
+    bool ok = inspect_job_file(change->library, change->draft_path, &faults)
                   ? upload_install(change->draft_path, change->view.upload.job_path, refusal)
                   : refuse(refusal, REFUSED_INPUT, "%s", diag_first_error(&faults));
     diag_free(&faults);
@@ -109,19 +102,6 @@ static bool may_be_program(const char *path)
     return !job_is_job_file(path) && !job_file_is_mesh(path) && !job_file_is_table(path);
 }
 
-/* Marks the files that a program calls. One that cannot be read calls none. */
-static void mark_called(const struct job_files *files, size_t caller, bool *is_called)
-{
-    struct job_defaults defaults = own_files_only();
-    struct diagnostics ignored = {0};
-    struct job *job = job_load_programs(files->items[caller].path, &defaults, &ignored);
-    for (size_t i = 1; job && i < job->setup.file_count; i++)
-        for (size_t k = 0; k < files->count; k++)
-            is_called[k] |= k != caller && strcmp(job->files[i].name, files->items[k].path) == 0;
-    job_free(job);
-    diag_free(&ignored);
-}
-
 static void append_name(struct text *list, const char *name)
 {
     text_appendf(list, "%s%s", list->size > 0 ? ", " : "", name);
@@ -146,7 +126,8 @@ static void list_main_programs(const struct job_files *files, const struct text 
             append_name(list, file_base_name(files->items[i].path));
 }
 
-static bool arrange_programs(const struct job_files *files, struct text *text, struct refusal *refusal)
+static bool arrange_programs(struct library *library, const struct job_files *files, struct text *text,
+                             struct refusal *refusal)
 {
     bool *is_called = calloc(files->count + 1, sizeof *is_called);
     if (!is_called)
@@ -156,7 +137,7 @@ static bool arrange_programs(const struct job_files *files, struct text *text, s
         program_count += may_be_program(files->items[i].path);
     for (size_t i = 0; program_count > 1 && i < files->count; i++)
         if (may_be_program(files->items[i].path) && !is_called[i])
-            mark_called(files, i, is_called);
+            inspect_calls(library, files, i, is_called);
     char *listed = job_edit_get(text, "job", "programs");
     struct text list = {0};
     list_main_programs(files, text, listed, is_called, &list);
@@ -189,7 +170,7 @@ static bool arrange(const struct upload_change *change, struct text *text, struc
     bool ok = job_view_files(&(struct job_view){.upload = change->view.upload}, &files) || refuse_for_memory(refusal);
     const char *mesh = ok ? unnamed_file(&files, job_file_is_mesh, text, "stock", "stl") : NULL;
     const char *table = ok ? unnamed_file(&files, job_file_is_table, text, "job", "tools") : NULL;
-    ok = ok && arrange_programs(&files, text, refusal) &&
+    ok = ok && arrange_programs(change->library, &files, text, refusal) &&
          (!table || job_edit_set(text, "job", "tools", table, refusal)) &&
          (!mesh ||
           (job_edit_set(text, "stock", "stl", mesh, refusal) && job_edit_set(text, "stock", "box", NULL, refusal)));

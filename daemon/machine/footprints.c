@@ -55,6 +55,14 @@ void footprints_add(struct footprints *footprints, double clock_s, double load_p
     footprints->last_s = clock_s;
 }
 
+void footprints_copy(struct footprints *copy, const struct footprints *footprints)
+{
+    atomic_init(&copy->last_s, footprints->last_s);
+    atomic_init(&copy->walk, footprints->walk);
+    for (int i = 0; i < FOOTPRINT_COUNT; i++)
+        atomic_init(&copy->prints[i], footprints->prints[i]);
+}
+
 double footprints_load_pct(const struct footprints *footprints, double from_s, double to_s)
 {
     uint64_t first = number_of(from_s);

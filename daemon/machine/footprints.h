@@ -23,5 +23,7 @@ void footprints_clear(struct footprints *footprints);
 /* Does nothing where `clock_s` is NaN. `load_pct` may be NaN. */
 void footprints_add(struct footprints *footprints, double clock_s, double load_pct);
 
+void footprints_copy(struct footprints *copy, const struct footprints *footprints);
+
 /* The highest load between two places, or NaN where none is remembered. */
 double footprints_load_pct(const struct footprints *footprints, double from_s, double to_s);

@@ -2,21 +2,20 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/queue.h>
 
 #include "daemon/clock.h"
+#include "daemon/log.h"
 #include "daemon/scene/frame.h"
+#include "daemon/scene/remote.h"
 #include "daemon/thread.h"
 
-enum {
-    STRETCHES_BETWEEN_LOOKS_AT_CLOCK = 256
-};
-
 static const double PATIENCE_S = 1;
-static const double TURN_S = 0.02;
-/* A scene that nobody has asked about for so long gives way to another; is let go; is tried again after a failure. */
+/* A scene that nobody has asked about for so long gives way to another; is let go. */
 static const double SPARE_AFTER_S = 5;
 static const double FORGET_AFTER_S = 300;
+/* After a failure, and twice as long after each further one. */
 static const double RETRY_AFTER_S = 5;
 
 /* Lives on the asking thread's stack, which does not leave while it is in hand. */
@@ -24,8 +23,6 @@ struct errand {
     const struct scene_question *question;
     struct text *out;
     double deadline_s;
-    bool has_place;
-    struct place place;
     double progress;
 
     bool is_in_hand;
@@ -35,9 +32,13 @@ struct errand {
 };
 
 struct exhibit {
-    struct job_match match; /* also while it is not ready, since that is what has the plan read in */
-    struct scene *scene;
+    char *job_id;
+    char *revision;
+    struct job_match match; /* until it is loaded; also while it is not ready, since that has the plan read in */
+    struct remote_scene *scene;
     char *failure;
+    int failure_count;
+    double retry_s;
     bool is_loading;
     double asked_s;
     TAILQ_HEAD(, errand) queue;
@@ -49,7 +50,7 @@ struct gallery {
 
     pthread_mutex_t lock;
     pthread_cond_t wake_loader, wake_cutter, wake_askers;
-    bool is_closing;
+    atomic_bool is_closing;
     struct exhibit *exhibits[GALLERY_MOST_SCENES];
     size_t waiting_count;
 };
@@ -59,7 +60,11 @@ static void exhibit_free(struct exhibit *exhibit)
 {
     if (!exhibit)
         return;
-    scene_free(exhibit->scene);
+    struct diagnostics ignored = {0};
+    remote_scene_close(exhibit->scene, &ignored);
+    diag_free(&ignored);
+    free(exhibit->job_id);
+    free(exhibit->revision);
     job_match_release(&exhibit->match);
     free(exhibit->failure);
     free(exhibit);
@@ -70,20 +75,34 @@ static bool is_unused_for(const struct exhibit *exhibit, double duration_s)
     return !exhibit->is_loading && TAILQ_EMPTY(&exhibit->queue) && clock_monotonic_s() - exhibit->asked_s >= duration_s;
 }
 
+/* With the lock. Frees `errors`. */
+static void fail(struct gallery *gallery, struct exhibit *exhibit, struct diagnostics *errors)
+{
+    exhibit->scene = NULL;
+    exhibit->failure = diag_describe_first_error(errors);
+    if (exhibit->failure && !gallery->is_closing)
+        log_warning("jobs", "no 3D view: %s", exhibit->failure);
+    exhibit->retry_s = clock_monotonic_s() + ldexp(RETRY_AFTER_S, exhibit->failure_count++);
+    diag_free(errors);
+    pthread_cond_broadcast(&gallery->wake_askers);
+}
+
 static void load(struct gallery *gallery, struct exhibit *exhibit)
 {
     exhibit->is_loading = true;
+    struct job_match match = exhibit->match;
+    exhibit->match = (struct job_match){0};
     pthread_mutex_unlock(&gallery->lock);
-    struct diagnostics diagnostics = {0};
-    struct scene *scene = scene_new(&exhibit->match, &diagnostics);
-    char *failure = scene ? NULL : diag_describe_first_error(&diagnostics);
-    diag_free(&diagnostics);
+    struct diagnostics errors = {0};
+    struct remote_scene *scene =
+        remote_scene_open(library_workers(gallery->library), &match, &gallery->is_closing, &errors);
+    job_match_release(&match);
     pthread_mutex_lock(&gallery->lock);
     exhibit->is_loading = false;
     exhibit->scene = scene;
-    exhibit->failure = failure;
+    if (!scene)
+        fail(gallery, exhibit, &errors);
     pthread_cond_signal(&gallery->wake_cutter);
-    pthread_cond_broadcast(&gallery->wake_askers);
 }
 
 static void forget(struct gallery *gallery, size_t slot)
@@ -100,11 +119,11 @@ static bool tend(struct gallery *gallery)
 {
     for (size_t slot = 0; slot < GALLERY_MOST_SCENES; slot++) {
         struct exhibit *exhibit = gallery->exhibits[slot];
-        if (exhibit && is_unused_for(exhibit, exhibit->scene ? FORGET_AFTER_S : RETRY_AFTER_S)) {
+        if (exhibit && is_unused_for(exhibit, exhibit->scene ? FORGET_AFTER_S : SPARE_AFTER_S)) {
             forget(gallery, slot);
             return true;
         }
-        if (exhibit && exhibit->match.route && !exhibit->scene && !exhibit->failure) {
+        if (exhibit && exhibit->match.route) {
             load(gallery, exhibit);
             return true;
         }
@@ -115,35 +134,12 @@ static bool tend(struct gallery *gallery)
 static void *run_loader(void *argument)
 {
     struct gallery *gallery = argument;
-    thread_lower_priority();
     pthread_mutex_lock(&gallery->lock);
     while (!gallery->is_closing)
         if (!tend(gallery))
-            clock_wait_until(&gallery->wake_loader, &gallery->lock, clock_monotonic_s() + RETRY_AFTER_S);
+            clock_wait_until(&gallery->wake_loader, &gallery->lock, clock_monotonic_s() + SPARE_AFTER_S);
     pthread_mutex_unlock(&gallery->lock);
     return NULL;
-}
-
-/* True once it is answered. */
-static bool work_on(struct scene *scene, struct errand *errand)
-{
-    const char *why_not = NULL;
-    if (!errand->has_place && !scene_find(scene, errand->question, &errand->place, &why_not)) {
-        frame_write_state(errand->out, VIEW_UNAVAILABLE, why_not, NAN);
-        return true;
-    }
-    errand->has_place = true;
-    double end_s = clock_monotonic_s() + TURN_S;
-    do
-        errand->progress = scene_approach(scene, &errand->place, STRETCHES_BETWEEN_LOOKS_AT_CLOCK);
-    while (errand->progress < 1 && clock_monotonic_s() < end_s);
-    if (errand->progress < 1)
-        return false;
-    if (isnan(errand->progress))
-        errand->out->failed = true;
-    else
-        frame_write(errand->out, scene, errand->question, &errand->place);
-    return true;
 }
 
 /* A scene's errands are done in order, because two that took turns would undo each other's cutting. */
@@ -156,8 +152,15 @@ static bool give_turn(struct gallery *gallery, struct exhibit *exhibit)
         return false;
     errand->is_in_hand = true;
     pthread_mutex_unlock(&gallery->lock);
-    bool is_answered = work_on(exhibit->scene, errand);
+    enum turn_outcome outcome =
+        remote_scene_take_turn(exhibit->scene, errand->question, errand->out, &errand->progress);
+    struct diagnostics errors = {0};
+    if (outcome == TURN_FAILED)
+        remote_scene_close(exhibit->scene, &errors);
     pthread_mutex_lock(&gallery->lock);
+    if (outcome == TURN_FAILED)
+        fail(gallery, exhibit, &errors);
+    bool is_answered = outcome == TURN_ANSWERED;
     errand->is_in_hand = false;
     errand->is_done = is_answered || clock_monotonic_s() >= errand->deadline_s;
     errand->is_answered = is_answered;
@@ -169,7 +172,6 @@ static bool give_turn(struct gallery *gallery, struct exhibit *exhibit)
 static void *run_cutter(void *argument)
 {
     struct gallery *gallery = argument;
-    thread_lower_priority();
     pthread_mutex_lock(&gallery->lock);
     while (!gallery->is_closing) {
         bool has_worked = false;
@@ -221,7 +223,7 @@ static struct exhibit *find(const struct gallery *gallery, const char *job_id, c
 {
     for (size_t slot = 0; slot < GALLERY_MOST_SCENES; slot++) {
         struct exhibit *exhibit = gallery->exhibits[slot];
-        if (exhibit && text_equal(exhibit->match.id, job_id) && text_equal(exhibit->match.revision, revision))
+        if (exhibit && text_equal(exhibit->job_id, job_id) && text_equal(exhibit->revision, revision))
             return exhibit;
     }
     return NULL;
@@ -241,15 +243,20 @@ static struct exhibit **choose_slot(struct gallery *gallery)
 }
 
 /* The caller frees `*evicted`. NULL where there is no room. */
-static struct exhibit *make_room(struct gallery *gallery, struct exhibit **evicted)
+static struct exhibit *make_room(struct gallery *gallery, const struct job_match *match, struct exhibit **evicted)
 {
     struct exhibit **slot = choose_slot(gallery);
-    struct exhibit *exhibit = slot ? calloc(1, sizeof *exhibit) : NULL;
-    if (exhibit) {
-        TAILQ_INIT(&exhibit->queue);
-        *evicted = *slot;
-        *slot = exhibit;
+    struct exhibit *exhibit = slot ? malloc(sizeof *exhibit) : NULL;
+    if (!exhibit)
+        return NULL;
+    *exhibit = (struct exhibit){.job_id = strdup(match->id), .revision = strdup(match->revision)};
+    TAILQ_INIT(&exhibit->queue);
+    if (!exhibit->job_id || !exhibit->revision) {
+        *evicted = exhibit;
+        return NULL;
     }
+    *evicted = *slot;
+    *slot = exhibit;
     return exhibit;
 }
 
@@ -267,17 +274,27 @@ static void await_answer(struct gallery *gallery, struct exhibit *exhibit, const
         pthread_cond_wait(&gallery->wake_askers, &gallery->lock);
     TAILQ_REMOVE(&exhibit->queue, &errand, in_queue);
     gallery->waiting_count--;
+    if (errand.is_answered)
+        return;
     if (exhibit->failure)
         frame_write_state(out, VIEW_UNAVAILABLE, exhibit->failure, NAN);
-    else if (!errand.is_answered)
+    else
         frame_write_state(out, exhibit->scene ? VIEW_CUTTING : VIEW_PREPARING, NULL, errand.progress);
+}
+
+/* Then it needs nothing of the library. `exhibit` may be NULL. */
+static bool has_answer(const struct exhibit *exhibit)
+{
+    return exhibit && (exhibit->scene || exhibit->is_loading || exhibit->match.route ||
+                       (exhibit->failure && clock_monotonic_s() < exhibit->retry_s));
 }
 
 /* Leaves in `match` whichever of the two the exhibit does not keep. */
 static void offer_match(struct exhibit *exhibit, struct job_match *match)
 {
-    if (exhibit->match.route)
+    if (has_answer(exhibit))
         return;
+    text_replace(&exhibit->failure, NULL);
     struct job_match old = exhibit->match;
     exhibit->match = *match;
     *match = old;
@@ -290,9 +307,8 @@ static void ask_exhibit(struct gallery *gallery, struct exhibit *exhibit, const 
         frame_write_state(out, VIEW_BUSY, "too many 3D views are open just now", NAN);
         return;
     }
-    if (!exhibit->failure)
-        exhibit->asked_s = clock_monotonic_s();
-    if (exhibit->match.route)
+    exhibit->asked_s = clock_monotonic_s();
+    if (has_answer(exhibit))
         await_answer(gallery, exhibit, question, out);
     else
         frame_write_state(out, VIEW_PREPARING, NULL, job_match_progress(&exhibit->match));
@@ -310,28 +326,40 @@ static const char *obstacle(const struct job_match *match, const char *revision)
     return NULL;
 }
 
-void gallery_ask(struct gallery *gallery, const char *job_id, const char *revision,
-                 const struct scene_question *question, struct text *out)
+static void ask_with_library(struct gallery *gallery, const char *job_id, const char *revision,
+                             const struct scene_question *question, struct text *out)
 {
     struct job_match match = library_hold(gallery->library, job_id);
     revision = revision ? revision : match.revision;
     const char *why_not = obstacle(&match, revision);
     struct exhibit *evicted = NULL;
-
-    pthread_mutex_lock(&gallery->lock);
-    struct exhibit *exhibit = find(gallery, job_id, revision);
-    if (!why_not) {
-        exhibit = exhibit ? exhibit : make_room(gallery, &evicted);
+    if (why_not) {
+        frame_write_state(out, VIEW_UNAVAILABLE, why_not, NAN);
+    } else {
+        pthread_mutex_lock(&gallery->lock);
+        struct exhibit *exhibit = find(gallery, job_id, revision);
+        exhibit = exhibit ? exhibit : make_room(gallery, &match, &evicted);
         if (exhibit)
             offer_match(exhibit, &match);
-    }
-    /* A machine goes on with the revision that it began, and so does a scene that is already made. */
-    if (why_not && !(exhibit && exhibit->scene))
-        frame_write_state(out, VIEW_UNAVAILABLE, why_not, NAN);
-    else
         ask_exhibit(gallery, exhibit, question, out);
-    pthread_mutex_unlock(&gallery->lock);
-
+        pthread_mutex_unlock(&gallery->lock);
+    }
     exhibit_free(evicted);
     job_match_release(&match);
+}
+
+/* A machine goes on with the revision that it began, and so does a scene that is already made. */
+void gallery_ask(struct gallery *gallery, const char *job_id, const char *revision,
+                 const struct scene_question *question, struct text *out)
+{
+    char *latest = revision ? NULL : library_revision(gallery->library, job_id);
+    pthread_mutex_lock(&gallery->lock);
+    struct exhibit *exhibit = find(gallery, job_id, revision ? revision : latest);
+    bool is_answered = has_answer(exhibit);
+    if (is_answered)
+        ask_exhibit(gallery, exhibit, question, out);
+    pthread_mutex_unlock(&gallery->lock);
+    free(latest);
+    if (!is_answered)
+        ask_with_library(gallery, job_id, revision, question, out);
 }

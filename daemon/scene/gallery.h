@@ -1,5 +1,5 @@
-/* The scenes of the few jobs that people are looking at. However many look, all the work falls to two threads of low
- * priority: one reads jobs, and the other cuts, for each scene in turn and only while someone waits. */
+/* The scenes of the few jobs that people are looking at. Each lives in a worker. However many look, one scene at a time
+ * is read, and one at a time is cut: each in turn, and only while someone waits. */
 #pragma once
 
 #include "daemon/scene/scene.h"

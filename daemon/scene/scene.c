@@ -82,22 +82,21 @@ static bool fill(struct scene *scene, const struct setup *setup)
     return outline_make(&scene->path, scene->route, &limits);
 }
 
-struct scene *scene_new(const struct job_match *match, struct diagnostics *diagnostics)
+struct scene *scene_new(struct job *job, const struct route *route, const char *job_id, const char *revision,
+                        struct diagnostics *diagnostics)
 {
-    if (match->route->count == 0) {
+    if (route->count == 0) {
+        job_free(job);
         diag_error(diagnostics, NULL, 0, "the job has no moves");
         return NULL;
     }
-    struct job *job = job_match_load(match, diagnostics);
-    if (!job)
-        return NULL;
     struct scene *scene = calloc(1, sizeof *scene);
     if (scene) {
         drop_text(job);
         scene->job = job;
-        scene->route = match->route;
-        scene->job_id = match->id;
-        scene->revision = match->revision;
+        scene->route = route;
+        scene->job_id = job_id;
+        scene->revision = revision;
         scene->shown_at_s = NAN;
     } else {
         job_free(job);

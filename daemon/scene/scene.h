@@ -63,8 +63,9 @@ struct scene {
     size_t frame_count;
 };
 
-/* Reads the job's files. The match must be ready, and outlive the scene. NULL after an error. */
-struct scene *scene_new(const struct job_match *match, struct diagnostics *diagnostics);
+/* Takes `job` over, and borrows the rest. NULL after an error. */
+struct scene *scene_new(struct job *job, const struct route *route, const char *job_id, const char *revision,
+                        struct diagnostics *diagnostics);
 void scene_free(struct scene *scene);
 
 bool scene_is_revised(const struct scene *scene, const struct scene_question *question);

@@ -47,8 +47,8 @@ struct worker {
     double since_s;        /* when it was last hired or let go */
     double measured_s;
     double patience_s;
-    double worked_s; /* on a processor, since its patience was set */
-    double slept_s;  /* neither on one nor waiting for one */
+    double worked_s;  /* on a processor, since its patience was set */
+    double slept_s;   /* neither on one nor waiting for one */
     double stalled_s; /* the same, since it last did anything */
 };
 
@@ -58,7 +58,7 @@ struct workers {
     pthread_cond_t wake_foreman;
     pthread_cond_t wake_hirers;
     struct worker *first;
-    size_t memory_bytes;
+    atomic_size_t memory_bytes;
     double time_s;
     bool is_closing;
 };

@@ -54,7 +54,8 @@ void workers_stop(struct workers *workers)
 
 void workers_set_limits(struct workers *workers, const struct worker_limits *limits)
 {
-    size_t memory_bytes = limits->memory_mb > 0 ? (size_t)limits->memory_mb * BYTES_PER_MB : process_memory_bytes("") / 2;
+    size_t memory_bytes =
+        limits->memory_mb > 0 ? (size_t)limits->memory_mb * BYTES_PER_MB : process_memory_bytes("") / 2;
     pthread_mutex_lock(&workers->lock);
     workers->memory_bytes = memory_bytes;
     workers->time_s = limits->time_s;
@@ -63,10 +64,7 @@ void workers_set_limits(struct workers *workers, const struct worker_limits *lim
 
 size_t workers_memory_bytes(struct workers *workers)
 {
-    pthread_mutex_lock(&workers->lock);
-    size_t memory_bytes = workers->memory_bytes;
-    pthread_mutex_unlock(&workers->lock);
-    return memory_bytes;
+    return workers->memory_bytes;
 }
 
 static bool is_wanted(struct worker_order *order, double share)
@@ -132,8 +130,6 @@ static void set_patience(struct worker *worker, double patience_s)
 {
     worker->patience_s = patience_s > 0 ? patience_s : worker->workers->time_s;
     worker->worked_s = worker->slept_s = worker->stalled_s = 0;
-    if (isfinite(worker->patience_s))
-        pthread_cond_signal(&worker->workers->wake_foreman);
 }
 
 /* NULL where it is cancelled, or memory is short. */
@@ -273,7 +269,8 @@ enum worker_fate worker_dismiss(struct worker *worker, struct diagnostics *diagn
 }
 
 enum worker_fate workers_run(struct workers *workers, struct worker_order *order,
-                             void (*converse)(struct worker *worker, void *context), struct diagnostics *diagnostics)
+                             void (*converse)(struct worker *worker, void *context), void *context,
+                             struct diagnostics *diagnostics)
 {
     for (size_t expected_bytes = 0;;) {
         struct worker *worker = hire(workers, order, expected_bytes);
@@ -283,7 +280,7 @@ enum worker_fate workers_run(struct workers *workers, struct worker_order *order
             diag_out_of_memory(diagnostics);
             return FATE_LOST;
         }
-        converse(worker, order->context);
+        converse(worker, context);
         struct diagnostics cause = {0};
         size_t resident_bytes;
         enum worker_fate fate = let_go(worker, true, &resident_bytes, &cause);

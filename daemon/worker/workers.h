@@ -41,13 +41,14 @@ struct workers *workers_start(const struct worker_limits *limits, struct diagnos
 /* Dismiss every worker first. */
 void workers_stop(struct workers *workers);
 void workers_set_limits(struct workers *workers, const struct worker_limits *limits);
-/* The limit in force. */
+/* The limit in force. Takes no lock. */
 size_t workers_memory_bytes(struct workers *workers);
 
-/* Has `converse` put the question to a worker and read the whole answer; it gets the order's context. Where the worker
+/* Has `converse` put the question to a worker and read the whole answer. Where the worker
  * is crowded out by others it is called again, once there is room. Any fate but the first two adds an error. */
 enum worker_fate workers_run(struct workers *workers, struct worker_order *order,
-                             void (*converse)(struct worker *worker, void *context), struct diagnostics *diagnostics);
+                             void (*converse)(struct worker *worker, void *context), void *context,
+                             struct diagnostics *diagnostics);
 
 struct wire *worker_wire(struct worker *worker);
 /* Waits until the next answer begins. False where none will come. */
