@@ -3,8 +3,6 @@
 #include "core/base/numbers.h"
 
 static const double longest_interval_s = 1.5;
-/* Beyond this the length of a silence makes no difference, and a wild time stamp must not spoil the clock. */
-static const double longest_step_s = 3600;
 
 struct pace pace_start(void)
 {
@@ -32,7 +30,7 @@ void pace_step(struct pace *pace, const struct sample *sample)
     double step_s = sample->time_s - pace->last_time_s;
     pace->last_time_s = sample->time_s;
     bool stepped_back = !(step_s >= -0.05);
-    pace->step_s = stepped_back ? pace->usual_step_s : clamp(step_s, 0, longest_step_s);
+    pace->step_s = stepped_back ? pace->usual_step_s : clamp(step_s, 0, PACE_LONGEST_STEP_S);
     pace->after_gap = stepped_back || pace->step_s > larger(0.7, 3.5 * pace->usual_step_s);
     pace->now_s += pace->step_s;
 

@@ -3,6 +3,9 @@
 
 #include "core/sample.h"
 
+/* Beyond this the length of a silence makes no difference, and a wild time stamp must not spoil the clock. */
+#define PACE_LONGEST_STEP_S 3600.0
+
 struct pace {
     double now_s;
     double step_s;       /* since the previous sample */

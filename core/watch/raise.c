@@ -65,6 +65,12 @@ void raise_alarm(struct step *step, enum alarm_kind kind, enum alarm_level level
 void raise_wear(struct step *step, enum alarm_level level, const struct wear *wear, double fresh_pct)
 {
     const struct alarm_limits *limits = &step->watcher->limits;
+    struct comeback *comeback = &step->watcher->comeback;
+    if (level == ALARM_STOP && limits->action != ACTION_WARN && comeback->owes_wear_hold) {
+        comeback->owes_wear_hold = false;
+        owe_hold(step->watcher, ALARM_WEAR);
+        return;
+    }
     double friction_pct = larger(step->watcher->friction.load_pct, 0);
     struct evidence evidence = {fresh_pct, fresh_pct * (1 + wear->rise), wear->cutting_s};
     struct text advice = {0};

@@ -56,6 +56,7 @@ static void describe_tools(struct route *route)
         tool->does_other_work |= !(stretch->flags & (STRETCH_NO_HOLD | STRETCH_RAPID | STRETCH_DWELL | STRETCH_AIR));
         struct cut_terms terms = route_terms(route, stretch);
         double power_kw = terms.shear_kw + terms.edge_kw;
+        tool->work_kj += power_kw > 0 ? power_kw * stretch->seconds : 0;
         if (power_kw > 0 && i < tool->first_cut)
             tool->first_cut = i;
         if (power_kw > tool->heaviest.shear_kw + tool->heaviest.edge_kw)

@@ -33,6 +33,7 @@ struct cut_terms {
 struct route_tool {
     size_t first_cut; /* index of a stretch; the stretch count where the tool never cuts */
     struct cut_terms heaviest;
+    double work_kj;   /* of all its cuts */
     double first_rpm; /* the mean over its first seconds of cutting, from which its fresh reference is taken */
     struct load_profile profile;
     bool taps;

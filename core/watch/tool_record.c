@@ -10,6 +10,17 @@ static const double new_edge_fall = 0.08;
 static const double restart_doubt = 0.25;
 static const double blank_doubt = 0.04;
 
+static double unseen_rise(double seconds)
+{
+    return smaller(0.3, 0.01 * sqrt(seconds));
+}
+
+void tool_note_unseen_cutting(struct tool_record *tool, double seconds)
+{
+    for (int i = 0; i < tool->speed_count; i++)
+        calibration_loosen(&tool->speeds[i].calibration, unseen_rise(seconds));
+}
+
 bool tool_select_speed(struct tool_record *tool, double rpm)
 {
     for (int i = 0; i < tool->speed_count; i++) {
@@ -18,7 +29,7 @@ bool tool_select_speed(struct tool_record *tool, double rpm)
         if (i > 0) {
             struct tool_speed chosen = tool->speeds[i];
             memmove(&tool->speeds[1], &tool->speeds[0], (size_t)i * sizeof chosen);
-            calibration_loosen(&chosen.calibration, smaller(0.3, 0.01 * sqrt(tool->cutting_s - chosen.left_at_s)));
+            calibration_loosen(&chosen.calibration, unseen_rise(tool->cutting_s - chosen.left_at_s));
             tool->speeds[0] = chosen;
         }
         tool->speeds[0].left_at_s = tool->cutting_s;

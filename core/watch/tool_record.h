@@ -19,6 +19,7 @@ struct tool_speed {
 
 struct tool_record {
     int number;
+    double planned_kj; /* its work in the plan that it was learned against; 0 where that is not known */
     struct tool_speed speeds[TOOL_SPEEDS]; /* the present one first */
     int speed_count;
     struct wear wear;
@@ -56,6 +57,8 @@ enum tool_news tool_learn_turning(struct tool_record *tool, const struct lesson 
 
 /* The spindle has stood, or the tool has been out of it. */
 void tool_note_pause(struct tool_record *tool);
+/* It may have worn for this long without being watched. */
+void tool_note_unseen_cutting(struct tool_record *tool, double seconds);
 /* A new blank may be harder or softer, so it gets a reference of its own, and the wear so far is carried over. */
 void tool_begin_part(struct tool_record *tool);
 /* A lathe's tool cuts for seconds on each part and wears over dozens, so it keeps its reference from one to the next.

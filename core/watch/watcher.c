@@ -17,6 +17,7 @@ static const double hand_rpm = 60;
 static const double run_over_s = 60;
 static const double load_dropout_s = 2.5;
 static const double first_cut_s = 3;
+static const double same_work_share = 0.03;
 
 struct watcher *watcher_new(const struct watch_settings *machine_settings)
 {
@@ -52,21 +53,47 @@ void watcher_free(struct watcher *watcher)
     free(watcher);
 }
 
+static bool has_same_path(const struct job_tools *tools, const struct route *route)
+{
+    bool is_same = tools->fingerprint == route->fingerprint && tools->count == route->plan->tool_count;
+    for (size_t i = 0; is_same && i < tools->count; i++)
+        is_same = tools->records[i].number == route->plan->tools[i].number;
+    return is_same;
+}
+
+/* With another stock, material or diameter the same path has other loads, and the old gains would stop a good cut. */
+static bool has_same_work(const struct tool_record *tool, const struct route_tool *planned)
+{
+    return tool->planned_kj == 0 || fabs(planned->work_kj - tool->planned_kj) <= same_work_share * tool->planned_kj;
+}
+
+bool job_tools_are_of(const struct job_tools *tools, const struct route *route)
+{
+    bool is_same = has_same_path(tools, route) && tools->furthest_at < (double)route->count;
+    for (size_t i = 0; is_same && i < tools->count; i++)
+        is_same = has_same_work(&tools->records[i], &route->tools[i]);
+    return is_same;
+}
+
 static bool adopt_tools(struct job_tools *tools, const struct route *route)
 {
     const struct plan *plan = route->plan;
-    bool same_job = tools->fingerprint == route->fingerprint && tools->count == plan->tool_count;
-    for (size_t i = 0; same_job && i < tools->count; i++)
-        same_job = tools->records[i].number == plan->tools[i].number;
-    if (same_job) {
+    if (has_same_path(tools, route)) {
         tools->furthest_at = smaller(tools->furthest_at, larger(0, (double)route->count - 1));
+        for (size_t i = 0; i < tools->count; i++) {
+            struct tool_record *tool = &tools->records[i];
+            if (!has_same_work(tool, &route->tools[i]))
+                *tool = (struct tool_record){.number = tool->number};
+            if (tool->planned_kj == 0)
+                tool->planned_kj = route->tools[i].work_kj;
+        }
         return true;
     }
     struct tool_record *records = calloc(plan->tool_count + 1, sizeof *records);
     if (!records)
         return false;
     for (size_t i = 0; i < plan->tool_count; i++)
-        records[i].number = plan->tools[i].number;
+        records[i] = (struct tool_record){.number = plan->tools[i].number, .planned_kj = route->tools[i].work_kj};
     free(tools->records);
     *tools = (struct job_tools){.fingerprint = route->fingerprint, .records = records, .count = plan->tool_count};
     return true;
@@ -111,15 +138,21 @@ static void follow_on_lathe(struct watcher *watcher, size_t program)
     lathe_start_rival(watcher, program);
 }
 
+void watcher_attach(struct watcher *watcher, const struct route *route, const struct watch_settings *job_settings)
+{
+    watcher->route = watcher->sync.route = watcher->lathe.rival.route = route;
+    watcher->job_settings = route ? job_settings : NULL;
+    bool job_rates_spindle = watcher->job_settings && job_settings->spindle.power_kw > 0;
+    watcher->rating = job_rates_spindle ? job_settings->spindle : watcher->machine_settings.spindle;
+    set_tool_number(watcher, watcher->tool_number);
+}
+
 bool watcher_follow(struct watcher *watcher, const struct route *route, size_t program,
                     const struct watch_settings *job_settings)
 {
     bool adopted = !route || adopt_tools(&watcher->tools, route);
     watcher_end_run(watcher);
-    watcher->route = adopted && route && route->count > 0 ? route : NULL;
-    watcher->job_settings = watcher->route ? job_settings : NULL;
-    bool job_rates_spindle = watcher->job_settings && job_settings->spindle.power_kw > 0;
-    watcher->rating = job_rates_spindle ? job_settings->spindle : watcher->machine_settings.spindle;
+    watcher_attach(watcher, adopted && route && route->count > 0 ? route : NULL, job_settings);
     watcher->tool = NULL;
     watcher->probation_s = watcher->unplaced_s = 0;
     set_tool_number(watcher, TOOL_UNKNOWN);
@@ -127,6 +160,7 @@ bool watcher_follow(struct watcher *watcher, const struct route *route, size_t p
     follow_on_lathe(watcher, program);
     tapping_leave_route(&watcher->tapping);
     lessons_discard(&watcher->lessons);
+    comeback_follow(watcher);
     return adopted;
 }
 
@@ -404,6 +438,8 @@ void watcher_step(struct watcher *watcher, const struct sample *sample, struct v
         lathe_read_sample(watcher, &sane);
     verdict->tool = sane.tool;
     struct step step = {.watcher = watcher, .sample = &sane, .verdict = verdict, .cutting_pct = NAN, .scale = {1, 0}};
+    if (watcher->comeback.awaits_sample)
+        comeback_note_sample(watcher, &sane);
     pace_step(&watcher->pace, &sane);
     if (watcher->pace.load_changed) {
         watcher->pace.after_gap |= watcher->load_is_stale;
@@ -415,6 +451,7 @@ void watcher_step(struct watcher *watcher, const struct sample *sample, struct v
     if (sane.gauges[GAUGE_FEED_OVERRIDE] == 0 && !watcher->sync.trail.has_latest && !sane.tapping)
         sane.feed_mm_min = 0;
     locate(&step);
+    comeback_step(&step);
     note_tapping(&step);
     note_run_state(&step);
     read_spindle(&step);

@@ -1,9 +1,10 @@
 /* The inside of a watcher, for its own files: watcher.c orders the steps, off_path.c judges the path, by_plan.c and
  * fallbacks.c the load, by_length.c the tool's length, learn.c calibrates, raise.c words the alarms and times the
- * holds, memory.c saves what has been learned, and lathe_signals.c, lathe_load.c and even_cut.c do what differs on a
- * lathe. */
+ * holds, memory.c saves what has been learned, snapshot.c saves everything (so a new field belongs there too),
+ * comeback.c goes on after a restart, and lathe_signals.c, lathe_load.c and even_cut.c do what differs on a lathe. */
 #pragma once
 
+#include "core/watch/comeback.h"
 #include "core/watch/detectors.h"
 #include "core/watch/forecast.h"
 #include "core/watch/friction.h"
@@ -98,6 +99,7 @@ struct watcher {
     double hold_deadline_s;
     struct text messages[VERDICT_MAX_ALARMS];
     struct lathe lathe;
+    struct comeback comeback;
 };
 
 /* One sample on its way through. */
@@ -125,6 +127,17 @@ static inline bool lathe_tells_too_little(const struct watcher *watcher)
 {
     return watcher->on_lathe && (!watcher->reports_rpm || watcher->sync.placing.by_line);
 }
+
+/* They are this route's, and were learned against the same predicted loads. */
+bool job_tools_are_of(const struct job_tools *tools, const struct route *route);
+/* Sets all that follows from the route and the settings, and changes nothing that was learned. */
+void watcher_attach(struct watcher *watcher, const struct route *route, const struct watch_settings *job_settings);
+
+struct bookmark bookmark_of(const struct watcher *watcher);
+/* At the end of watcher_follow(); before the first sample after an absence; and after each sample has been placed. */
+void comeback_follow(struct watcher *watcher);
+void comeback_note_sample(struct watcher *watcher, const struct sample *sample);
+void comeback_step(struct step *step);
 
 /* Y becomes 0, the tool its station and the feed one per minute. X stays as it was reported. */
 void lathe_read_sample(const struct watcher *watcher, struct sample *sample);

@@ -177,7 +177,8 @@ static void record(struct state *state, const struct waypoint *point)
 
     struct shop_run *run = &state->run;
     shop_require(ARRAY_RESERVE(run->records, run->capacity, run->count + 1), "memory");
-    run->records[run->count++] = (struct shop_record){sample, point->line, state->meter[1][0], point->tapping};
+    run->records[run->count++] =
+        (struct shop_record){sample, point->line, state->meter[1][0], point->tapping, wear_rise(state)};
     set_deadline(state);
 }
 

@@ -71,6 +71,7 @@ struct shop_record {
     long true_line;
     double true_cutting_pct;
     bool tapping;
+    double true_rise;
 };
 
 struct shop_run {
