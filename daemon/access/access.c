@@ -7,6 +7,7 @@
 #include "daemon/clock.h"
 #include "daemon/config/config.h"
 #include "daemon/log.h"
+#include "daemon/systemd/notify.h"
 
 /* How soon a failed save is tried again, and a session's use reaches the disk. */
 static const double SAVE_EVERY_S = 10;
@@ -239,7 +240,8 @@ char *access_setup_command(const struct access *access, const struct peer *peer)
     if (!access->config.config_path)
         return strdup("cutwatch demo --listen 0.0.0.0:8080");
     static const char words[] = "user add owner --role operator";
+    const char *sudo = systemd_is_listening() ? "sudo " : "";
     if (peer->is_this_computer)
-        return text_format("%s %s%s", access->program.bytes, words, access->config_option.bytes);
-    return text_format("cutwatch %s%s", words, access->config_option.size > 0 ? " -c FILE" : "");
+        return text_format("%s%s %s%s", sudo, access->program.bytes, words, access->config_option.bytes);
+    return text_format("%scutwatch %s%s", sudo, words, access->config_option.size > 0 ? " -c FILE" : "");
 }

@@ -8,6 +8,7 @@ declare -A packages_for=(
              libcurl4-openssl-dev libcjson-dev libsqlite3-dev libmicrohttpd-dev libinih-dev libsodium-dev zlib1g-dev
              libgnutls28-dev libsystemd-dev"
     [package]="dpkg-dev"
+    [container]="debootstrap systemd-container iproute2 python3 cmake"
     [unit]="libcmocka-dev"
     [linuxcnc]="libboost-python1.74.0 libpython3.11 libedit2 libtirpc3 libudev1 iproute2"
     [system]="mosquitto mosquitto-clients chromium-headless-shell fonts-dejavu-core openssl python3 dpkg-dev"

@@ -16,8 +16,10 @@ function print_command(c,    i, all, pattern) {
     }
     if (actions[c] != "")
         print "        " name[c] ") " offer("", actions[c]) " ;;"
-    print "        *) [[ $word == -* ]] && " offer("", joined(all, "--help")) " || " offer(operand_kind(c), "") " ;;"
+    if (operand_kind(c) != "")
+        print "        *) " offer(operand_kind(c), "") " ;;"
     print "        esac"
+    print "        [[ $word != -* ]] || " offer("", joined(all, "--help"))
     print "        ;;"
 }
 

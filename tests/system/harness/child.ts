@@ -36,6 +36,10 @@ export class Child {
     scope.defer(() => this.end("SIGKILL"));
   }
 
+  get pid(): number {
+    return this.process.pid ?? NaN;
+  }
+
   /** All of its standard input. */
   answer(text: string): void {
     this.process.stdin?.end(text);

@@ -1,0 +1,74 @@
+// What the daemon tells systemd.
+import assert from "node:assert/strict";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Cell } from "./harness/cell.ts";
+import { CHECKED_BINARY, startCutwatch } from "./harness/daemon.ts";
+import { freePort, Listener } from "./harness/listener.ts";
+import { systemTest, until } from "./harness/scope.ts";
+import { freezeMachineThread, NotifySocket } from "./harness/systemd.ts";
+
+const TIMEOUT_MS = 1000;
+
+/** Takes connections and never answers. */
+class SilentPeer extends Listener {
+  protected readonly server = createServer();
+}
+
+async function isStarvedAfter(systemd: NotifySocket, lastLine: string): Promise<boolean> {
+  const { lines } = systemd;
+  if (lines.at(-1) !== lastLine) return false;
+  await sleep(TIMEOUT_MS);
+  return systemd.lines.length === lines.length;
+}
+
+systemTest("the watchdog is fed while every loop turns, whatever else is dead, and only then", async (scope) => {
+  const [systemd, silent, cell] = [
+    await NotifySocket.open(scope),
+    await new SilentPeer().start(scope),
+    await Cell.create(scope),
+  ];
+  const vmc = await cell.addMill("vmc1");
+  cell.addSection("machine off", { source: `shdr://127.0.0.1:${await freePort()}` });
+  cell.addSection("machine hung", {
+    source: `mtconnect://${silent.address}`,
+    stop: `modbus://${silent.address}/1?coil=0`,
+  });
+  cell.addSection("mqtt", { url: `mqtt://${silent.address}` });
+  const environment = [`NOTIFY_SOCKET=${systemd.path}`, `WATCHDOG_USEC=${1000 * TIMEOUT_MS}`];
+  const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
+
+  await systemd.untilLine(/^READY=1$/);
+  vmc.mill.execution = "ACTIVE";
+  await systemd.untilLine(/^STATUS=1 of 3 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
+  await systemd.untilFed(4);
+
+  const tracer = await freezeMachineThread(scope, daemon.pid);
+  if (tracer) {
+    await until("the feeding to end", () => isStarvedAfter(systemd, "STATUS=Stuck on vmc1"));
+    await tracer.end("SIGKILL");
+  } else {
+    console.log("Skipped: a stuck loop, since this system lets no process trace another");
+  }
+  await systemd.untilFed(2);
+
+  // An upgrade asks for a restart, which has to wait for the cycle.
+  process.kill(daemon.pid, "SIGUSR1");
+  await systemd.untilLine(/^STATUS=.*Restarts once/);
+  await systemd.untilFed(2);
+  assert.ok(!systemd.lines.includes("STOPPING=1"));
+  assert.equal(await daemon.end("SIGTERM"), 0);
+  await systemd.untilLine(/^STOPPING=1$/);
+});
+
+systemTest("with no machine it runs, says what to do, and makes way for an upgrade at once", async (scope) => {
+  const [systemd, cell] = [await NotifySocket.open(scope), await Cell.create(scope)];
+  const environment = [`NOTIFY_SOCKET=${systemd.path}`, `WATCHDOG_USEC=${1000 * TIMEOUT_MS}`];
+  const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
+
+  await systemd.untilLine(/^STATUS=No machine .*cutwatch probe/);
+  await systemd.untilFed(2);
+  process.kill(daemon.pid, "SIGUSR1");
+
+  assert.equal(await daemon.finished(), 0);
+});
