@@ -1,4 +1,4 @@
-pkg_check_modules(ADAPTER_LIBS REQUIRED IMPORTED_TARGET libmodbus libcurl libmosquitto expat libcjson)
+pkg_check_modules(ADAPTER_LIBS REQUIRED IMPORTED_TARGET libmodbus libcurl libmosquitto openssl expat libcjson)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(cutwatch_adapters STATIC ${sources})

@@ -3,7 +3,8 @@
 
 #include "core/base/diagnostics.h"
 
-/* A key of the notifier's section in the configuration, such as `url`. */
+/* A key of the notifier's section in the configuration, such as `url`. The value of one like `ca_file` is the
+ * text of that file. */
 struct notifier_option {
     const char *key;
     const char *value;

@@ -8,6 +8,7 @@
 #include "core/base/array.h"
 
 static const char no_memory[] = "out of memory";
+static const char unescaped_password[] = "in a password, write / as %2F, ? as %3F and & as %26";
 
 bool url_has_scheme(const char *url, const char *scheme)
 {
@@ -51,6 +52,8 @@ static const char *parse_query(char *query, struct url *url)
         if (!*name)
             continue;
         const char *value = cut_at(name, '=');
+        if (strpbrk(name, "@:/? "))
+            return strchr(name, '@') ? unescaped_password : "write its options as ?NAME=VALUE&NAME=VALUE";
         if (!ARRAY_RESERVE(url->parameters, capacity, url->parameter_count + 1))
             return no_memory;
         struct url_parameter *parameter = &url->parameters[url->parameter_count++];
@@ -124,7 +127,7 @@ static const char *parse_parts(char *text, bool may_be_device, struct url *url)
         path[length - 1] = '\0';
     if (may_be_device && !*authority && path && *path)
         return parse_device(text, path, query, url);
-    const char *cause = parse_authority(authority, url);
+    const char *cause = path && strchr(path, '@') ? unescaped_password : parse_authority(authority, url);
     if (cause)
         return cause;
     url->scheme = strdup(text);
@@ -144,9 +147,8 @@ static bool parse(const char *text, int default_port, bool may_be_device, struct
     if (!cause)
         return true;
     url_free(url);
-    const char *after_password = strrchr(text, '@');
-    return diag_error(diagnostics, NULL, 0, "bad address '%s%s': %s", after_password ? "..." : "",
-                      after_password ? after_password : text, cause);
+    /* In one that cannot be read, there is no telling which part is the password. */
+    return diag_error(diagnostics, NULL, 0, "bad address: %s", cause);
 }
 
 bool url_parse(const char *text, int default_port, struct url *url, struct diagnostics *diagnostics)

@@ -6,6 +6,7 @@
 
 #include "adapters/linuxcnc/reply.h"
 #include "adapters/linuxcnc/turn.h"
+#include "adapters/net/peer_message.h"
 
 enum {
     PASSWORD_LIMIT = 64,
@@ -94,13 +95,13 @@ void session_close(struct session *session)
     session->has_silenced_echo = false;
 }
 
-static const char *say_hello(struct session *session, struct diagnostics *diagnostics)
+static char *say_hello(struct session *session, struct diagnostics *diagnostics)
 {
     struct turn turn;
     turn_take(&turn, session->lines.tcp.socket, session->is_urgent);
-    const char *line = session_send_hello(session, "", diagnostics)
-                           ? session_await(session, "hello", tcp_clock_s() + session->timeout_s, diagnostics)
-                           : NULL;
+    char *line = session_send_hello(session, "", diagnostics)
+                     ? session_await(session, "hello", tcp_clock_s() + session->timeout_s, diagnostics)
+                     : NULL;
     turn_end(&turn);
     return line;
 }
@@ -111,7 +112,7 @@ bool session_open(struct session *session, struct diagnostics *diagnostics)
     if (result != TCP_DONE)
         return diag_error(diagnostics, NULL, 0, "%s; is linuxcncrsh running there?",
                           result == TCP_FAILED ? session->lines.tcp.cause : "no answer");
-    const char *line = "";
+    char *line = NULL;
     for (int i = 0; i < TRIES; i++) {
         if (!(line = say_hello(session, diagnostics)))
             return false;
@@ -120,6 +121,8 @@ bool session_open(struct session *session, struct diagnostics *diagnostics)
     }
     if (reply_after(line, "HELLO NAK"))
         return diag_error(diagnostics, NULL, 0, "the password was refused; write linuxcnc://:PASSWORD@HOST");
+    if (session->password)
+        peer_hide(line, session->password, strlen(session->password));
     return diag_error(diagnostics, NULL, 0, "this is not linuxcncrsh: it answers hello with '%.60s'", line);
 }
 

@@ -9,9 +9,12 @@
 #include <unistd.h>
 
 #include "adapters/mqtt/home_assistant.h"
+#include "adapters/mqtt/tls.h"
+#include "core/base/array.h"
 
 enum {
-    MQTT_DEFAULT_PORT = 1883
+    MQTT_DEFAULT_PORT = 1883,
+    MQTT_DEFAULT_TLS_PORT = 8883
 };
 
 struct mqtt {
@@ -40,16 +43,31 @@ static char *topic_for(const char *prefix, const char *name, const char *leaf)
     return topic.bytes;
 }
 
+/* Whoever gives one believes the connection to be encrypted. */
+static bool refuse_tls_options(const struct notifier_config *config, struct diagnostics *diagnostics)
+{
+    static const char *const keys[] = {"ca_file", "cert_file", "key_file"};
+    for (size_t i = 0; i < ARRAY_LENGTH(keys); i++) {
+        const struct notifier_option *option = notifier_option(config, keys[i]);
+        if (option)
+            return diag_error(diagnostics, config->file, option->line, "'%s' needs a url that starts with mqtts://",
+                              keys[i]);
+    }
+    return true;
+}
+
 static bool read_url(struct mqtt *mqtt, const struct notifier_config *config, struct diagnostics *diagnostics)
 {
     const struct notifier_option *option = notifier_require(config, "url", "mqtt://HOST:PORT", diagnostics);
     if (!option)
         return false;
-    if (!url_has_scheme(option->value, "mqtt"))
-        return diag_error(diagnostics, config->file, option->line, "the url is not of the form mqtt://HOST:PORT");
+    bool has_tls = url_has_scheme(option->value, "mqtts");
+    if (!has_tls && !url_has_scheme(option->value, "mqtt"))
+        return diag_error(diagnostics, config->file, option->line,
+                          "the url is not of the form mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS");
     struct url url;
     struct diagnostics cause = {0};
-    bool ok = url_parse(option->value, MQTT_DEFAULT_PORT, &url, &cause) ||
+    bool ok = url_parse(option->value, has_tls ? MQTT_DEFAULT_TLS_PORT : MQTT_DEFAULT_PORT, &url, &cause) ||
               diag_error(diagnostics, config->file, option->line, "%s", diag_first_error(&cause));
     diag_free(&cause);
     if (!ok)
@@ -57,7 +75,8 @@ static bool read_url(struct mqtt *mqtt, const struct notifier_config *config, st
     mqtt->broker.url = url;
     if (url.path[0] || url.parameter_count > 0)
         return diag_error(diagnostics, config->file, option->line, "a broker's url ends after its port");
-    return true;
+    mqtt->broker.tls = has_tls ? mqtt_tls_open(config, url.host, diagnostics) : NULL;
+    return has_tls ? mqtt->broker.tls != NULL : refuse_tls_options(config, diagnostics);
 }
 
 /* False when memory is short. The copy is NULL where there is neither the option nor a fallback. */
@@ -117,6 +136,7 @@ static void close_mqtt(void *handle)
     if (mqtt->publisher)
         mqtt_publisher_stop(mqtt->publisher);
     url_free(&mqtt->broker.url);
+    mqtt_tls_free(mqtt->broker.tls);
     free(mqtt->broker.user);
     free(mqtt->broker.password);
     free(mqtt->daemon_name);
@@ -250,8 +270,8 @@ bool mqtt_joins_plant(const void *handle)
 
 const struct notifier_driver mqtt_notifier_driver = {
     .kind = "mqtt",
-    .keys =
-        (const char *const[]){"url", "user", "password", "name", "plant", "home_assistant", "discovery_prefix", NULL},
+    .keys = (const char *const[]){"url", "user", "password", "ca_file", "cert_file", "key_file", "name", "plant",
+                                  "home_assistant", "discovery_prefix", NULL},
     .open = open_mqtt,
     .check = check_mqtt,
     .start = start_mqtt,

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "adapters/mqtt/dial.h"
 #include "adapters/net/tcp.h"
 
 enum {
@@ -21,6 +22,7 @@ enum {
 struct mqtt_session {
     struct mosquitto *client;
     const char *peer;
+    bool has_tls;
     int connack; /* the broker's answer to the login */
     size_t unacknowledged_count;
     double waiting_since_s; /* for the broker's next answer */
@@ -64,19 +66,38 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
         session->is_flooded || !session->subscription->on_message(session->subscription->context, &incoming);
 }
 
+static const char *explain_refusal(int connack)
+{
+    if (connack == CONNACK_REFUSED_NOT_AUTHORIZED || connack == CONNACK_REFUSED_BAD_USERNAME_PASSWORD ||
+        connack == MQTT_RC_NOT_AUTHORIZED || connack == MQTT_RC_BAD_USERNAME_OR_PASSWORD)
+        return "the broker refuses the login (not authorised); check the user and the password";
+    return connack < MQTT_RC_UNSPECIFIED ? mosquitto_connack_string(connack) : mosquitto_reason_string(connack);
+}
+
+static const char *explain_failure(const struct mqtt_session *session, int result)
+{
+    if (session->has_tls && mqtt_tls_complaint())
+        return mqtt_tls_complaint();
+    bool is_hang_up = result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_PROTOCOL;
+    if (!is_hang_up && !(result == MOSQ_ERR_ERRNO && (errno == EPIPE || errno == EPROTO || errno == ECONNRESET)))
+        return mosquitto_strerror(result);
+    if (session->connack != NO_CONNACK)
+        return "the connection was lost";
+    return session->has_tls ? "the broker hung up before the login; it may want another client certificate"
+                            : "the broker hung up before the login; for a port with TLS, write mqtts://";
+}
+
 static bool succeeded(const struct mqtt_session *session, int result, struct diagnostics *diagnostics)
 {
     if (session->connack > 0)
-        return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, mosquitto_connack_string(session->connack));
+        return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, explain_refusal(session->connack));
     if (session->is_subscription_refused)
         return diag_error(diagnostics, NULL, 0, "%s: the broker does not let this user read %s", session->peer,
                           session->subscription->filter);
     if (session->is_flooded)
         return diag_error(diagnostics, NULL, 0, "%s: too many messages come in", session->peer);
-    if (result == MOSQ_ERR_EAI)
-        return diag_error(diagnostics, NULL, 0, "%s: cannot find the host", session->peer);
     if (result != MOSQ_ERR_SUCCESS)
-        return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, mosquitto_strerror(result));
+        return diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, explain_failure(session, result));
     return true;
 }
 
@@ -97,8 +118,7 @@ static int limit_packets(struct mqtt_session *session)
     return result;
 }
 
-static int begin_connecting(struct mqtt_session *session, const struct mqtt_broker *broker,
-                            const struct mqtt_will *will)
+static int prepare_client(struct mqtt_session *session, const struct mqtt_broker *broker, const struct mqtt_will *will)
 {
     /* No client id: the broker makes one up, so two daemons can never evict each other. */
     session->client = mosquitto_new(NULL, true, session);
@@ -114,8 +134,6 @@ static int begin_connecting(struct mqtt_session *session, const struct mqtt_brok
     if (result == MOSQ_ERR_SUCCESS && will)
         result = mosquitto_will_set(session->client, will->topic, (int)strlen(will->payload), will->payload,
                                     AT_LEAST_ONCE, true);
-    if (result == MOSQ_ERR_SUCCESS)
-        result = mosquitto_connect_async(session->client, broker->url.host, broker->url.port, KEEPALIVE_S);
     return result;
 }
 
@@ -137,7 +155,11 @@ static struct mqtt_session *log_in(struct mqtt_session wanted, const struct mqtt
     *session = wanted;
     session->peer = broker->url.peer;
     session->connack = NO_CONNACK;
-    bool ok = succeeded(session, begin_connecting(session, broker, will), diagnostics);
+    session->has_tls = broker->tls;
+    bool ok = succeeded(session, prepare_client(session, broker, will), diagnostics);
+    const char *cause = ok ? mqtt_dial(session->client, broker, KEEPALIVE_S, cancel_fd) : NULL;
+    if (cause)
+        ok = diag_error(diagnostics, NULL, 0, "%s: %s", session->peer, cause);
     session->waiting_since_s = tcp_clock_s();
     while (ok && session->connack == NO_CONNACK)
         ok = is_readable(cancel_fd) ? diag_error(diagnostics, NULL, 0, "%s: gave up connecting", session->peer)
@@ -203,8 +225,10 @@ bool mqtt_session_serve(struct mqtt_session *session, int wake_fd, struct diagno
         {.fd = mosquitto_socket(client), .events = POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0)},
         {.fd = wake_fd, .events = POLLIN},
     };
-    int result = poll(waits, 2, SERVE_WAIT_MS) < 0 && errno != EINTR ? MOSQ_ERR_ERRNO : MOSQ_ERR_SUCCESS;
-    if (result == MOSQ_ERR_SUCCESS && (waits[0].revents & ~POLLOUT))
+    bool has_unread = mqtt_tls_has_unread(client);
+    int result =
+        poll(waits, 2, has_unread ? 0 : SERVE_WAIT_MS) < 0 && errno != EINTR ? MOSQ_ERR_ERRNO : MOSQ_ERR_SUCCESS;
+    if (result == MOSQ_ERR_SUCCESS && (has_unread || (waits[0].revents & ~POLLOUT)))
         result = mosquitto_loop_read(client, 1);
     if (result == MOSQ_ERR_SUCCESS && (waits[0].revents & POLLOUT))
         result = mosquitto_loop_write(client, 1);

@@ -6,8 +6,9 @@
 
 struct mqtt_broker {
     struct url url;
-    char *user;     /* NULL where there is no login */
-    char *password; /* or NULL */
+    char *user;           /* NULL where there is no login */
+    char *password;       /* or NULL */
+    struct mqtt_tls *tls; /* NULL for mqtt:// */
 };
 
 /* Retained, and published by the broker when the connection dies. */

@@ -7,3 +7,6 @@
 char *peer_text(const char *bytes, size_t size);
 /* The same for "PEER: message". */
 char *peer_message(const char *peer, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+/* A peer may quote the request. Writes stars over each place where the text has these bytes, unless they are very few.
+ */
+void peer_hide(char *text, const char *secret, size_t size);

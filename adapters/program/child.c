@@ -13,6 +13,7 @@
 
 #include "adapters/net/peer_message.h"
 #include "adapters/net/tcp.h"
+#include "core/base/array.h"
 
 enum {
     QUOTED_BYTES = 300,
@@ -56,6 +57,26 @@ static int describe_process(posix_spawnattr_t *process)
                                                              POSIX_SPAWN_SETPGROUP | scheduling));
 }
 
+/* What systemd tells the daemon is not the program's business, least of all where the credentials are. The caller frees
+ * the list alone, which is NULL when memory is short. */
+static char **make_environment(void)
+{
+    static const char *const withheld[] = {
+        "CREDENTIALS_DIRECTORY=", "NOTIFY_SOCKET=", "WATCHDOG_USEC=", "WATCHDOG_PID="};
+    size_t count = 0;
+    while (environ[count])
+        count++;
+    char **variables = calloc(count + 1, sizeof *variables);
+    for (size_t i = 0, kept_count = 0; variables && i < count; i++) {
+        bool is_withheld = false;
+        for (size_t j = 0; j < ARRAY_LENGTH(withheld); j++)
+            is_withheld |= strncmp(environ[i], withheld[j], strlen(withheld[j])) == 0;
+        if (!is_withheld)
+            variables[kept_count++] = environ[i];
+    }
+    return variables;
+}
+
 static int spawn(struct child *child, char *const *arguments, int errors)
 {
     posix_spawn_file_actions_t files;
@@ -67,7 +88,12 @@ static int spawn(struct child *child, char *const *arguments, int errors)
     if (!error) {
         error = describe_files(&files, errors);
         error = error ? error : describe_process(&process);
-        error = error ? error : posix_spawn(&child->id, arguments[0], &files, &process, arguments, environ);
+        char **variables = make_environment();
+        /* The stop matters more than what the program could see. */
+        error =
+            error ? error
+                  : posix_spawn(&child->id, arguments[0], &files, &process, arguments, variables ? variables : environ);
+        free(variables);
         posix_spawnattr_destroy(&process);
     }
     posix_spawn_file_actions_destroy(&files);

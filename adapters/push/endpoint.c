@@ -16,9 +16,7 @@ enum {
     CONNECT_TIMEOUT_S = 5,
     TOTAL_TIMEOUT_S = 10,
     MAX_KEPT_ANSWER_BYTES = 16 * 1024,
-    MAX_REASON_BYTES = 200,
-    /* Hiding shorter parts of the path, such as "1", would garble a reason. */
-    SHORTEST_SECRET_BYTES = 4
+    MAX_REASON_BYTES = 200
 };
 
 static bool read_url(struct endpoint *endpoint, const char *url)
@@ -220,14 +218,6 @@ struct answer endpoint_ask(struct endpoint *endpoint, const struct request *requ
     return answer;
 }
 
-static void hide(char *text, const char *secret, size_t size)
-{
-    if (size < SHORTEST_SECRET_BYTES)
-        return;
-    for (char *at = text; (at = memmem(at, strlen(at), secret, size)); at += size)
-        memset(at, '*', size);
-}
-
 /* An error page may quote the request. */
 static void hide_secrets(const struct endpoint *endpoint, char *text)
 {
@@ -236,7 +226,7 @@ static void hide_secrets(const struct endpoint *endpoint, char *text)
     for (size_t i = 0; i < ARRAY_LENGTH(secrets); i++)
         for (const char *at = secrets[i]; at && *at; at += strspn(at, separators)) {
             size_t size = strcspn(at, separators);
-            hide(text, at, size);
+            peer_hide(text, at, size);
             at += size;
         }
 }

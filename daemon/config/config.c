@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "daemon/config/secrets.h"
 #include "daemon/config/sections.h"
 #include "daemon/job/watch_keys.h"
 #include "daemon/store/store.h"
@@ -161,10 +162,12 @@ static bool fill(struct config *config, const char *path, const struct ini_file 
     return name_fetched_folders(config, diagnostics);
 }
 
-static struct config *from_ini(const char *path, const struct ini_file *file, struct diagnostics *diagnostics)
+static struct config *from_ini(const char *path, struct ini_file *file, struct diagnostics *diagnostics)
 {
     struct config *config = calloc(1, sizeof *config);
-    if (config ? fill(config, path, file, diagnostics) : diag_out_of_memory(diagnostics))
+    bool ok = config ? secrets_fill_in(file) && fill(config, path, file, diagnostics) : diag_out_of_memory(diagnostics);
+    secrets_hide_addresses(file, diagnostics);
+    if (ok)
         return config;
     config_free(config);
     return NULL;

@@ -3,18 +3,22 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/config/secrets.h"
 #include "daemon/config/sections.h"
-#include "daemon/files/decode.h"
+#include "daemon/files/file.h"
 
 enum {
-    MAX_SECRET_FILE_BYTES = 8192,
     MAX_KEYS = 32
 };
 
 static const struct {
     const char *key;
     const char *file_key;
-} secrets[] = {{"url", "url_file"}, {"token", "token_file"}, {"user", "user_file"}, {"password", "password_file"}};
+} secrets[] = {{"url", "url_file"},
+               {"token", "token_file"},
+               {"user", "user_file"},
+               {"password", "password_file"},
+               {"chat_id", "chat_id_file"}};
 
 static const char *file_key_of(const char *key)
 {
@@ -38,29 +42,6 @@ static bool check_keys(const struct ini_section *section, const char *const *dri
     return ini_check_keys(section, known);
 }
 
-/* Errors name neither the contents nor the path, which may be the secret itself, put under the wrong key. */
-static char *read_secret(const struct ini_section *section, const struct ini_entry *entry)
-{
-    char *path = NULL;
-    if (!section_read_path(section, entry->key, &path))
-        return NULL;
-    struct text contents = {0};
-    struct diagnostics cause = {0};
-    bool is_read = decode_file(path, MAX_SECRET_FILE_BYTES, &contents, &cause);
-    const char *line = contents.size > 0 ? text_trim(contents.bytes) : "";
-    char *secret = NULL;
-    if (!is_read)
-        ini_error(section, entry, "the file that '%s' names: %s", entry->key, diag_first_error(&cause));
-    else if (!line[0] || strchr(line, '\n'))
-        ini_error(section, entry, "the file that '%s' names must hold one line, and nothing else", entry->key);
-    else
-        section_copy_text(section, line, &secret);
-    diag_free(&cause);
-    text_free(&contents);
-    free(path);
-    return secret;
-}
-
 static bool read_option(const struct ini_section *section, const char *key, struct notifier_option *option)
 {
     const struct ini_entry *entry = ini_find(section, key);
@@ -69,7 +50,9 @@ static bool read_option(const struct ini_section *section, const char *key, stru
         return ini_error(section, file, "give '%s' or '%s', not both", key, file->key);
     char *value = NULL;
     if (file)
-        value = read_secret(section, file);
+        value = secret_read_line(section, file);
+    else if (entry && file_has_ending(key, "_file"))
+        value = secret_read_text(section, entry);
     else if (entry)
         section_copy_text(section, entry->value, &value);
     if (value)

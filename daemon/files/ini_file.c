@@ -47,15 +47,28 @@ static char *unquoted_copy(const char *value)
     return quoted ? strndup(value + 1, length - 2) : strdup(value);
 }
 
+const char *ini_quotable_key(const char *key, const char *value)
+{
+    const size_t longest_key = 32;
+    size_t size = 0;
+    while (isalpha((unsigned char)key[size]) || (key[size] && strchr("_.-", key[size])))
+        size++;
+    bool is_word =
+        size <= longest_key && (!key[size] || (isdigit((unsigned char)key[size]) && strlen(key + size) <= 2));
+    /* Base64 ends in equals signs. */
+    return is_word && value[strspn(value, "=")] ? key : "...";
+}
+
 static bool add_entry(struct parser *parser, const char *key, const char *value)
 {
     if (parser->file->section_count == 0)
-        return diag_error(parser->diagnostics, parser->path, parser->line, "'%s' stands before any [section]", key);
+        return diag_error(parser->diagnostics, parser->path, parser->line, "'%s' stands before any [section]",
+                          ini_quotable_key(key, value));
     struct ini_section *section = &parser->file->sections[parser->file->section_count - 1];
     const struct ini_entry *earlier = ini_find(section, key);
     if (earlier)
-        return diag_error(parser->diagnostics, parser->path, parser->line, "'%s' is already set on line %ld", key,
-                          earlier->line);
+        return diag_error(parser->diagnostics, parser->path, parser->line, "'%s' is already set on line %ld",
+                          ini_quotable_key(key, value), earlier->line);
     if (section->entry_count == KEY_LIMIT)
         return ini_error(section, NULL, "the section has more than the limit of %d keys", KEY_LIMIT);
     if (!ARRAY_RESERVE(section->entries, section->entry_capacity, section->entry_count + 1))
@@ -88,7 +101,8 @@ static bool add_section(struct parser *parser, char *line)
     *close = '\0';
     const char *rest = text_trim(close + 1);
     if (*rest != '\0' && *rest != ';' && *rest != '#')
-        return diag_error(parser->diagnostics, parser->path, parser->line, "'%.40s' needs a line of its own", rest);
+        return diag_error(parser->diagnostics, parser->path, parser->line,
+                          "what follows the heading needs a line of its own");
     if (file->section_count == SECTION_LIMIT)
         return diag_error(parser->diagnostics, parser->path, parser->line,
                           "the file has more than the limit of %d sections", SECTION_LIMIT);

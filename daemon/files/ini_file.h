@@ -47,6 +47,9 @@ const struct ini_entry *ini_require(const struct ini_section *section, const cha
 bool ini_error(const struct ini_section *section, const struct ini_entry *entry, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
+/* For messages: the key, or "..." where it looks more like a stray password or address than like a key. */
+const char *ini_quotable_key(const char *key, const char *value);
+
 /* Every list of words ends in NULL. */
 
 /* A known key that ends in a dot, such as "signal.", stands for all that begin so. */

@@ -21,9 +21,10 @@ const struct ini_entry *ini_require(const struct ini_section *section, const cha
 static bool refuse_word(const struct ini_section *section, const struct ini_entry *entry, const char *what,
                         const char *word, const char *const *known)
 {
+    const char *shown = ini_quotable_key(word, entry ? entry->value : "none");
     struct text hint = {0};
     if (spelling_hint(word, known, &hint))
-        ini_error(section, entry, "unknown %s '%s'; %s", what, word, hint.bytes);
+        ini_error(section, entry, "unknown %s '%s'; %s", what, shown, hint.bytes);
     else
         diag_out_of_memory(section->diagnostics);
     text_free(&hint);

@@ -6,7 +6,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 declare -A packages_for=(
     [build]="ca-certificates gcc libc6-dev cmake ninja-build pkgconf libmodbus-dev libmosquitto-dev libexpat1-dev
              libcurl4-openssl-dev libcjson-dev libsqlite3-dev libmicrohttpd-dev libinih-dev libsodium-dev zlib1g-dev
-             libgnutls28-dev libsystemd-dev"
+             libgnutls28-dev libssl-dev libsystemd-dev"
     [package]="dpkg-dev"
     [container]="debootstrap systemd-container iproute2 python3 cmake"
     [unit]="libcmocka-dev"
