@@ -74,7 +74,8 @@ struct notifier_driver {
     /* True once the message was acknowledged on the phone. Both are NULL where send() gives no receipts. */
     bool (*is_answered)(void *notifier, const char *receipt);
     void (*stop_ringing)(void *notifier, const char *receipt);
-    /* Replaces a machine's retained status. Any thread may call it, and it never blocks. NULL where there is none. */
+    /* Replaces a machine's retained status, or with NULL takes it back. Any thread may call it, and it never blocks.
+     * NULL where there is none. */
     void (*set_status)(void *notifier, const char *machine, const char *json);
     /* False and an error while the standing connection is down. It never blocks. NULL where there is none. */
     bool (*is_healthy)(void *notifier, struct diagnostics *diagnostics);

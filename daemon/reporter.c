@@ -31,7 +31,8 @@ struct reporter {
     atomic_bool closing;
     struct text batch; /* the events of one round */
     double ticked_s;
-    struct report reports[CONFIG_MAX_MACHINES];
+    unsigned long cell_revision;
+    struct report reports[CONFIG_MAX_MACHINES]; /* by seat */
 };
 
 static bool take_turn(struct told *told, const struct machine_status *status, double interval_s)
@@ -81,6 +82,36 @@ static void report_time(struct reporter *reporter, bool has_new_browser)
     free(json);
 }
 
+static void report_names(struct reporter *reporter)
+{
+    const struct cell *cell = reporter->cell;
+    cJSON *names = cJSON_CreateArray();
+    bool ok = true;
+    for (size_t i = 0; ok && i < cell->machine_count; i++)
+        ok = json_append(names, cJSON_CreateString(cell->machine_configs[i]->name));
+    char *text = json_into_text(json_finish(names, ok));
+    if (text)
+        events_gather(&reporter->batch, "machines", text);
+    free(text);
+}
+
+/* A seat may have another supervisor now, and a broker may be new, so everything is told afresh. False where
+ * nothing has changed. */
+static bool follow_reload(struct reporter *reporter)
+{
+    const struct cell *cell = reporter->cell;
+    if (reporter->cell_revision == cell->revision)
+        return false;
+    reporter->cell_revision = cell->revision;
+    for (size_t i = 0; i < cell->machine_count; i++) {
+        struct report *report = &reporter->reports[cell->seats[i].number];
+        uint64_t end = history_end(supervisor_history(cell->machines[i]));
+        report->sample_cursor = report->sample_cursor < end ? report->sample_cursor : end;
+        report->browsers.time_s = report->broker.time_s = -INFINITY;
+    }
+    return true;
+}
+
 static void *run(void *argument)
 {
     struct reporter *reporter = argument;
@@ -89,8 +120,10 @@ static void *run(void *argument)
     while (!reporter->closing) {
         unsigned long join_count = events_join_count(cell->events);
         bool has_browsers = events_have_readers(cell->events);
+        cell_hold(cell);
+        bool has_changed = follow_reload(reporter);
         for (size_t i = 0; i < cell->machine_count; i++) {
-            struct report *report = &reporter->reports[i];
+            struct report *report = &reporter->reports[cell->seats[i].number];
             struct history *history = supervisor_history(cell->machines[i]);
             supervisor_status(cell->machines[i], &report->status);
             report_status(reporter, report, has_browsers, join_count != greeted_count);
@@ -101,6 +134,9 @@ static void *run(void *argument)
         }
         if (has_browsers && cell->machine_count == 0)
             report_time(reporter, join_count != greeted_count);
+        if (has_changed)
+            report_names(reporter);
+        cell_release(cell);
         events_publish_batch(cell->events, &reporter->batch);
         greeted_count = join_count;
         clock_sleep(ROUND_S);
@@ -128,7 +164,7 @@ void reporter_stop(struct reporter *reporter)
         return;
     reporter->closing = true;
     thread_join(&reporter->thread);
-    for (size_t i = 0; i < reporter->cell->machine_count; i++)
+    for (size_t i = 0; i < CONFIG_MAX_MACHINES; i++)
         machine_status_free(&reporter->reports[i].status);
     text_free(&reporter->batch);
     free(reporter);

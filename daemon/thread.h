@@ -16,6 +16,8 @@ bool thread_start(struct thread *thread, const char *name, void *(*run)(void *),
                   struct diagnostics *diagnostics);
 /* Does nothing where the thread was never started. */
 void thread_join(struct thread *thread);
+/* The same without waiting. False while it still runs. */
+bool thread_try_join(struct thread *thread);
 /* Lets the calling thread give way to those that watch machines. */
 void thread_lower_priority(void);
 /* Puts the calling thread ahead of other programs, where the system allows it. */

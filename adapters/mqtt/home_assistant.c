@@ -97,8 +97,10 @@ bool home_assistant_announce(struct mqtt_publisher *publisher, const struct disc
     for (const struct entity *entity = entities; ok && entity < entities + ARRAY_LENGTH(entities); entity++) {
         char *topic =
             text_format("%s/%s/%s/%s/config", discovery->prefix, entity->component, device_id.bytes, entity->id);
-        char *payload = describe(entity, device_id.bytes, discovery);
-        ok = topic && payload && mqtt_publisher_retain(publisher, topic, payload, NULL);
+        char *payload = discovery->is_gone ? NULL : describe(entity, device_id.bytes, discovery);
+        ok = topic && (discovery->is_gone || (payload && mqtt_publisher_retain(publisher, topic, payload, NULL)));
+        if (ok && discovery->is_gone)
+            mqtt_publisher_withdraw(publisher, topic);
         free(topic);
         free(payload);
     }

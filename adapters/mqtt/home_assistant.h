@@ -10,6 +10,7 @@ struct discovery {
     const char *presence_topic;
     const char *status_topic;
     const char *alarm_topic;
+    bool is_gone; /* its device is taken back, and the three topics are not read */
 };
 
 /* Never blocks. False when memory is short. */

@@ -220,16 +220,31 @@ static bool introduce_machine(struct mqtt *mqtt, const char *machine, const char
     if (!mqtt->discovery_prefix || mqtt_publisher_retains(mqtt->publisher, status_topic))
         return true;
     char *alarm_topic = topic_for("cutwatch", machine, "alarm");
-    struct discovery discovery = {mqtt->discovery_prefix, mqtt->daemon_name, machine,
-                                  mqtt->presence_topic,   status_topic,      alarm_topic};
+    struct discovery discovery = {mqtt->discovery_prefix, mqtt->daemon_name, machine, mqtt->presence_topic,
+                                  status_topic,           alarm_topic,       false};
     bool ok = alarm_topic && home_assistant_announce(mqtt->publisher, &discovery);
     free(alarm_topic);
     return ok;
 }
 
+static void withdraw_machine(struct mqtt *mqtt, const char *machine)
+{
+    char *topic = topic_for("cutwatch", machine, "status");
+    if (topic)
+        mqtt_publisher_withdraw(mqtt->publisher, topic);
+    free(topic);
+    struct discovery discovery = {mqtt->discovery_prefix, mqtt->daemon_name, machine, .is_gone = true};
+    if (mqtt->discovery_prefix)
+        home_assistant_announce(mqtt->publisher, &discovery);
+}
+
 static void set_status(void *handle, const char *machine, const char *json)
 {
     struct mqtt *mqtt = handle;
+    if (!json) {
+        withdraw_machine(mqtt, machine);
+        return;
+    }
     char *topic = topic_for("cutwatch", machine, "status");
     char *payload = signed_status(mqtt, cJSON_Parse(json));
     char *last_payload = signed_status(mqtt, unwatched_status(machine));

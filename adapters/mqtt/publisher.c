@@ -26,6 +26,7 @@ struct retained {
     char *payload;
     char *last_payload;
     bool is_due;
+    bool is_withdrawn; /* it leaves the list once the broker has acknowledged that */
 };
 
 enum send_state {
@@ -62,13 +63,35 @@ static bool publish_retained(struct mqtt_publisher *publisher, struct mqtt_sessi
 {
     for (size_t i = 0; i < publisher->retained_count; i++) {
         struct retained *message = &publisher->retained[i];
-        const char *payload = publisher->is_stopping ? message->last_payload : message->payload;
+        const char *payload = message->is_withdrawn    ? ""
+                              : publisher->is_stopping ? message->last_payload
+                                                       : message->payload;
         if (payload && (message->is_due || (all && payload[0])) &&
             !mqtt_session_publish(session, message->topic, payload, true, diagnostics))
             return false;
         message->is_due = false;
     }
     return true;
+}
+
+static void free_retained(struct retained *message)
+{
+    free(message->topic);
+    free(message->payload);
+    free(message->last_payload);
+}
+
+static void drop_withdrawn(struct mqtt_publisher *publisher)
+{
+    size_t kept_count = 0;
+    for (size_t i = 0; i < publisher->retained_count; i++) {
+        struct retained *message = &publisher->retained[i];
+        if (message->is_withdrawn && !message->is_due)
+            free_retained(message);
+        else
+            publisher->retained[kept_count++] = *message;
+    }
+    publisher->retained_count = kept_count;
 }
 
 /* Statuses wait until all before them is acknowledged, so they neither pile up nor get in an alarm's way. */
@@ -84,6 +107,7 @@ static bool publish_due(struct mqtt_publisher *publisher, struct mqtt_session *s
         publisher->send_state = SEND_ACKNOWLEDGED;
         pthread_cond_signal(&publisher->send_ended);
     }
+    drop_withdrawn(publisher);
     return publish_retained(publisher, session, false, diagnostics);
 }
 
@@ -164,13 +188,6 @@ static void *keep_connection(void *context)
         note_failure(publisher, cause);
     } while (poll(&(struct pollfd){.fd = publisher->stop_fd, .events = POLLIN}, 1, pause_ms) <= 0);
     return NULL;
-}
-
-static void free_retained(struct retained *message)
-{
-    free(message->topic);
-    free(message->payload);
-    free(message->last_payload);
 }
 
 static void free_publisher(struct mqtt_publisher *publisher)
@@ -264,9 +281,20 @@ static struct retained *find_retained(struct mqtt_publisher *publisher, const ch
 bool mqtt_publisher_retains(struct mqtt_publisher *publisher, const char *topic)
 {
     pthread_mutex_lock(&publisher->mutex);
-    bool is_found = find_retained(publisher, topic);
+    const struct retained *message = find_retained(publisher, topic);
+    bool is_found = message && !message->is_withdrawn;
     pthread_mutex_unlock(&publisher->mutex);
     return is_found;
+}
+
+void mqtt_publisher_withdraw(struct mqtt_publisher *publisher, const char *topic)
+{
+    pthread_mutex_lock(&publisher->mutex);
+    struct retained *message = find_retained(publisher, topic);
+    if (message)
+        message->is_withdrawn = message->is_due = true;
+    pthread_mutex_unlock(&publisher->mutex);
+    eventfd_write(publisher->work_fd, 1);
 }
 
 /* The topic's place in the list, made empty if it is new. NULL when memory is short. */

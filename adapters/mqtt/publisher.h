@@ -23,6 +23,8 @@ void mqtt_publisher_interrupt(struct mqtt_publisher *publisher);
  * short. */
 bool mqtt_publisher_retain(struct mqtt_publisher *publisher, const char *topic, const char *payload,
                            const char *last_payload);
+/* Has the broker drop the topic's message, if this publisher retains one. Never blocks. */
+void mqtt_publisher_withdraw(struct mqtt_publisher *publisher, const char *topic);
 bool mqtt_publisher_retains(struct mqtt_publisher *publisher, const char *topic);
 /* False and an error from a failure until the next connection. */
 bool mqtt_publisher_is_healthy(struct mqtt_publisher *publisher, struct diagnostics *diagnostics);

@@ -105,6 +105,21 @@ static void set_tool_number(struct watcher *watcher, int number)
     watcher->limits = watch_limits_in_force(&watcher->machine_settings, watcher->job_settings, number);
 }
 
+bool watcher_set_limits(struct watcher *watcher, const struct watch_settings *machine_settings)
+{
+    struct watch_settings settings;
+    if (!watch_settings_copy(&settings, machine_settings)) {
+        watch_settings_free(&settings);
+        return false;
+    }
+    settings.spindle = watcher->machine_settings.spindle;
+    settings.x_reading = watcher->machine_settings.x_reading;
+    watch_settings_free(&watcher->machine_settings);
+    watcher->machine_settings = settings;
+    set_tool_number(watcher, watcher->tool_number);
+    return true;
+}
+
 /* The operator has dealt with what there was, or thinks so: the same fault from here on is a new event. */
 static void rearm(struct watcher *watcher)
 {

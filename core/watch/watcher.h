@@ -72,6 +72,9 @@ struct watcher;
 /* NULL when memory is short. It starts with no plan. */
 struct watcher *watcher_new(const struct watch_settings *machine_settings);
 void watcher_free(struct watcher *watcher);
+/* Takes the alarm limits of these settings in place of the machine's, and keeps all else. False when memory is short.
+ */
+bool watcher_set_limits(struct watcher *watcher, const struct watch_settings *machine_settings);
 
 /* The machine now runs this main program of a route, or with NULL something that has no plan. The route and the job's
  * settings (which may be NULL) must stay valid until the next call. False when memory is short: it then has no plan. */

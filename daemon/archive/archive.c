@@ -28,20 +28,28 @@ enum {
     RESERVE_BYTES = 100 * BYTES_PER_MB,
     /* How much may wait in memory for a disk that fails. */
     WAITING_BYTES_IN_ALL = 32 << 20,
-    WAITING_BYTES_PER_MACHINE = 4 << 20
+    WAITING_BYTES_PER_MACHINE = 4 << 20,
+    /* A machine that a reload has removed keeps its place until another needs it, since its last samples may wait. */
+    MAX_MACHINES = 2 * CONFIG_MAX_MACHINES
 };
 
 struct machine_archive {
     struct track *track;
     char *folder;
     int64_t trended_serial; /* the last block whose trend was written, or -1 */
+    bool has_left;          /* the main thread's own */
 };
 
 struct archive {
-    const struct config *config;
+    const char *data_dir;
     char *root;
-    uint64_t limit_bytes;
-    struct machine_archive machines[CONFIG_MAX_MACHINES];
+    uint32_t run_number;
+    _Atomic uint64_t limit_bytes;
+    atomic_int sample_days;
+    atomic_int trend_days;
+    atomic_bool has_new_limits;
+    struct machine_archive machines[MAX_MACHINES];
+    atomic_size_t machine_count; /* rises once the next is filled in */
     struct thread thread;
     _Atomic uint64_t bytes;
 
@@ -57,9 +65,8 @@ struct archive {
 
 static void tidy(struct archive *archive, uint64_t wanted_bytes)
 {
-    const struct storage_config *storage = &archive->config->storage;
-    struct retention retention = {(uint64_t)((double)archive->limit_bytes * SHARE_AFTER_TIDYING), storage->sample_days,
-                                  storage->trend_days, wanted_bytes, clock_unix_s()};
+    struct retention retention = {(uint64_t)((double)archive->limit_bytes * SHARE_AFTER_TIDYING), archive->sample_days,
+                                  archive->trend_days, wanted_bytes, clock_unix_s()};
     struct diagnostics diagnostics = {0};
     uint64_t bytes;
     bool ok = retention_apply(archive->root, &retention, &bytes, &diagnostics);
@@ -74,7 +81,7 @@ static void tidy(struct archive *archive, uint64_t wanted_bytes)
 static bool disk_has_room(const struct archive *archive)
 {
     struct statvfs disk;
-    bool is_known = statvfs(archive->root, &disk) == 0 || statvfs(archive->config->data_dir, &disk) == 0;
+    bool is_known = statvfs(archive->root, &disk) == 0 || statvfs(archive->data_dir, &disk) == 0;
     return !is_known || disk.f_blocks == 0 || (uint64_t)disk.f_bavail * disk.f_frsize >= RESERVE_BYTES;
 }
 
@@ -145,9 +152,9 @@ static bool write_round(struct archive *archive, double seal_age_s)
 {
     struct diagnostics diagnostics = {0};
     pthread_mutex_lock(&archive->disk_lock);
-    if (clock_monotonic_s() - archive->tidied_s >= TIDY_INTERVAL_S)
+    if (atomic_exchange(&archive->has_new_limits, false) || clock_monotonic_s() - archive->tidied_s >= TIDY_INTERVAL_S)
         tidy(archive, 0);
-    for (size_t i = 0; i < archive->config->machine_count; i++) {
+    for (size_t i = 0; i < archive->machine_count; i++) {
         track_seal(archive->machines[i].track, seal_age_s);
         write_machine(archive, &archive->machines[i], &diagnostics);
     }
@@ -183,7 +190,7 @@ static void *run(void *argument)
 
 static void free_archive(struct archive *archive)
 {
-    for (size_t i = 0; i < archive->config->machine_count; i++) {
+    for (size_t i = 0; i < archive->machine_count; i++) {
         track_free(archive->machines[i].track);
         free(archive->machines[i].folder);
     }
@@ -193,20 +200,88 @@ static void free_archive(struct archive *archive)
     free(archive);
 }
 
-static bool make_tracks(struct archive *archive)
+void archive_set_limits(struct archive *archive, const struct storage_config *storage)
 {
-    const struct config *config = archive->config;
-    uint32_t run_number;
-    if (getrandom(&run_number, sizeof run_number, GRND_NONBLOCK) != sizeof run_number)
-        run_number = (uint32_t)(uint64_t)(clock_unix_s() * 1e6);
-    for (size_t i = 0; i < config->machine_count; i++) {
-        size_t share = WAITING_BYTES_IN_ALL / config->machine_count;
-        archive->machines[i] = (struct machine_archive){
-            track_new(run_number, share < WAITING_BYTES_PER_MACHINE ? share : WAITING_BYTES_PER_MACHINE),
-            text_format("%s/%s", archive->root, config->machines[i].name), -1};
-        if (!archive->machines[i].track || !archive->machines[i].folder)
-            return false;
+    uint64_t limit_bytes = (uint64_t)storage->size_limit_mb * BYTES_PER_MB;
+    bool is_new = atomic_exchange(&archive->limit_bytes, limit_bytes) != limit_bytes;
+    is_new |= atomic_exchange(&archive->sample_days, storage->sample_days) != storage->sample_days;
+    is_new |= atomic_exchange(&archive->trend_days, storage->trend_days) != storage->trend_days;
+    if (is_new)
+        archive->has_new_limits = true;
+}
+
+bool archive_find_machine(const struct archive *archive, const char *name, size_t *machine)
+{
+    size_t name_offset = strlen(archive->root) + 1;
+    for (*machine = 0; *machine < archive->machine_count; ++*machine)
+        if (strcmp(archive->machines[*machine].folder + name_offset, name) == 0)
+            return true;
+    return false;
+}
+
+/* Takes `folder` over where it succeeds. It does not wait while the disk is being written. */
+static struct machine_archive *reuse_place(struct archive *archive, char *folder)
+{
+    if (pthread_mutex_trylock(&archive->disk_lock) != 0)
+        return NULL;
+    struct machine_archive *place = archive->machines;
+    struct machine_archive *end = place + archive->machine_count;
+    while (place < end && !(place->has_left && track_backlog(place->track).waiting_count == 0))
+        place++;
+    if (place < end) {
+        free(place->folder);
+        place->folder = folder;
     }
+    pthread_mutex_unlock(&archive->disk_lock);
+    return place < end ? place : NULL;
+}
+
+/* Takes `folder` over where it succeeds. */
+static struct machine_archive *new_place(struct archive *archive, char *folder, size_t sharing_count)
+{
+    size_t share = WAITING_BYTES_IN_ALL / sharing_count;
+    struct track *track =
+        track_new(archive->run_number, share < WAITING_BYTES_PER_MACHINE ? share : WAITING_BYTES_PER_MACHINE);
+    if (!track)
+        return NULL;
+    struct machine_archive *place = &archive->machines[archive->machine_count];
+    *place = (struct machine_archive){.track = track, .trended_serial = -1};
+    place->folder = folder;
+    archive->machine_count++;
+    return place;
+}
+
+struct track *archive_add_machine(struct archive *archive, const char *name, size_t sharing_count)
+{
+    size_t index;
+    struct machine_archive *place = archive_find_machine(archive, name, &index) ? &archive->machines[index] : NULL;
+    char *folder = place ? NULL : text_format("%s/%s", archive->root, name);
+    if (folder)
+        place = index < MAX_MACHINES ? new_place(archive, folder, sharing_count) : reuse_place(archive, folder);
+    if (!place) {
+        free(folder);
+        return NULL;
+    }
+    place->has_left = false;
+    return place->track;
+}
+
+void archive_remove_machine(struct archive *archive, const char *name)
+{
+    size_t index;
+    if (archive_find_machine(archive, name, &index)) {
+        track_seal(archive->machines[index].track, 0);
+        archive->machines[index].has_left = true;
+    }
+}
+
+static bool make_tracks(struct archive *archive, const struct config *config)
+{
+    if (getrandom(&archive->run_number, sizeof archive->run_number, GRND_NONBLOCK) != sizeof archive->run_number)
+        archive->run_number = (uint32_t)(uint64_t)(clock_unix_s() * 1e6);
+    for (size_t i = 0; i < config->machine_count; i++)
+        if (!archive_add_machine(archive, config->machines[i].name, config->machine_count))
+            return false;
     return true;
 }
 
@@ -217,14 +292,14 @@ struct archive *archive_start(const struct config *config, struct diagnostics *d
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    *archive = (struct archive){.config = config,
+    *archive = (struct archive){.data_dir = config->data_dir,
                                 .root = text_format("%s/samples", config->data_dir),
-                                .limit_bytes = (uint64_t)config->storage.size_limit_mb * BYTES_PER_MB,
                                 .disk_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .tidied_s = -INFINITY,
                                 .lock = PTHREAD_MUTEX_INITIALIZER,
                                 .wake = PTHREAD_COND_INITIALIZER};
-    if (((archive->root && make_tracks(archive)) || diag_out_of_memory(diagnostics)) &&
+    archive_set_limits(archive, &config->storage);
+    if (((archive->root && make_tracks(archive, config)) || diag_out_of_memory(diagnostics)) &&
         thread_start(&archive->thread, "archive", run, archive, diagnostics))
         return archive;
     free_archive(archive);
@@ -258,7 +333,7 @@ struct archive_health archive_health(struct archive *archive)
 {
     struct archive_health health = {.bytes = archive->bytes, .limit_bytes = archive->limit_bytes};
     bool is_slow = false;
-    for (size_t i = 0; i < archive->config->machine_count; i++) {
+    for (size_t i = 0; i < archive->machine_count; i++) {
         struct track_backlog backlog = track_backlog(archive->machines[i].track);
         health.unsaved_count += backlog.waiting_count;
         health.lost_count += backlog.lost_count;

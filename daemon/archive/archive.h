@@ -12,7 +12,15 @@ struct archive *archive_start(const struct config *config, struct diagnostics *d
 /* Writes what is still in memory. Stop the machines and the readers first. */
 void archive_stop(struct archive *archive);
 
-/* `machine` counts those of the configuration. */
+/* These three are for one thread, while nothing reads the archive. None waits for the disk. */
+void archive_set_limits(struct archive *archive, const struct storage_config *storage);
+/* The machine's track, which is new or its old one. It is one of `sharing_count`. NULL when memory is short. */
+struct track *archive_add_machine(struct archive *archive, const char *name, size_t sharing_count);
+/* Once nothing more is added to its track. What waits there is still written. */
+void archive_remove_machine(struct archive *archive, const char *name);
+
+/* `machine` counts those of the configuration at the start, and then those that were added. */
+bool archive_find_machine(const struct archive *archive, const char *name, size_t *machine);
 struct track *archive_track(struct archive *archive, size_t machine);
 const char *archive_folder(const struct archive *archive, size_t machine);
 

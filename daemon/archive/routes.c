@@ -27,9 +27,8 @@ static pthread_mutex_t charting = PTHREAD_MUTEX_INITIALIZER;
 /* These two reply with the error where they fail. */
 static bool find_machine(const struct cell *cell, const char *name, size_t *machine, struct http_reply *reply)
 {
-    for (*machine = 0; *machine < cell->config->machine_count; ++*machine)
-        if (strcmp(cell->config->machines[*machine].name, name) == 0)
-            return true;
+    if (cell_find_machine_config(cell, name) && archive_find_machine(cell->archive, name, machine))
+        return true;
     http_reply_error(reply, 404, "there is no machine called '%s'", name);
     return false;
 }

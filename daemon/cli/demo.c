@@ -6,7 +6,8 @@
 #include "daemon/demo/cavity.h"
 #include "daemon/demo/demo.h"
 #include "daemon/demo/shaft.h"
-#include "daemon/service.h"
+#include "daemon/log.h"
+#include "daemon/service/signals.h"
 
 static enum exit_status write_job(const char *folder, struct diagnostics *diagnostics)
 {
@@ -14,6 +15,14 @@ static enum exit_status write_job(const char *folder, struct diagnostics *diagno
         return EXIT_BAD_INPUT;
     printf("Wrote %s/" CAVITY_JOB_FILE ", %s/" SHAFT_JOB_FILE " and their programs.\n", folder, folder);
     return EXIT_CLEAN;
+}
+
+static void wait_for_the_end(void)
+{
+    const double hour_s = 3600;
+    for (enum wish wish; (wish = signals_wait(hour_s)) != WISH_END;)
+        if (wish == WISH_RELOAD)
+            log_info(NULL, "the demo has no configuration to reload");
 }
 
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
@@ -29,7 +38,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     if (job_folder)
         return write_job(job_folder, diagnostics);
 
-    service_block_signals();
+    signals_block();
     struct demo *demo = demo_start(listen, diagnostics);
     if (!demo)
         return EXIT_BAD_INPUT;
@@ -42,7 +51,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
                demo_password(demo));
     /* With nobody to read the address there is no demo; main() reports the failed write. */
     if (fflush(stdout) == 0)
-        service_wait_for_signal();
+        wait_for_the_end();
     demo_stop(demo, diagnostics);
     return EXIT_CLEAN;
 }

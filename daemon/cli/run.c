@@ -2,12 +2,25 @@
 #include "daemon/cli/config_option.h"
 #include "daemon/log.h"
 #include "daemon/service.h"
+#include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
 #include "daemon/systemd/watchdog.h"
 
+static void serve(struct service *service, struct watchdog *watchdog)
+{
+    for (enum wish wish; (wish = signals_wait(service_tend(service))) != WISH_END;) {
+        if (wish != WISH_RELOAD)
+            continue;
+        systemd_notify_reloading();
+        service_reload(service);
+        watchdog_set_dashboard_url(watchdog, service_url(service));
+        systemd_notify_ready();
+    }
+}
+
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
-    service_block_signals();
+    signals_block();
     struct config *config = config_from_arguments(argc, argv, diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;
@@ -18,7 +31,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     if (watchdog) {
         command_report(diagnostics);
         systemd_notify_ready();
-        service_wait_for_signal();
+        serve(service, watchdog);
         systemd_notify_stopping();
     }
     watchdog_stop(watchdog);

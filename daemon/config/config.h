@@ -1,6 +1,8 @@
 /* The daemon's configuration, checked in full when it is read. docs/configuration.md describes the file. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "adapters/blend/blend.h"
 #include "adapters/notifier.h"
 #include "adapters/stop.h"
@@ -43,6 +45,7 @@ struct machine_config {
     char *fetched_folder;
     struct job_defaults job_defaults;
     struct watch_settings watch;
+    atomic_size_t *holder_count; /* of one that machine_config_combine() made; NULL in a `struct config` */
 };
 
 /* [mqtt], whose name is "mqtt", or a [push NAME]. */

@@ -82,7 +82,7 @@ static bool start_machines(struct demo *demo, struct diagnostics *diagnostics)
 static bool can_listen(const struct listen_address *address, bool *is_loopback, struct diagnostics *diagnostics)
 {
     struct listener trial;
-    if (!listener_open(address, false, &trial, diagnostics))
+    if (!listener_open(address, false, NULL, &trial, diagnostics))
         return false;
     *is_loopback = trial.is_loopback;
     close(trial.socket);

@@ -14,7 +14,7 @@
 const struct machine_config *api_find_machine_config(const struct cell *cell, const char *name,
                                                      struct http_reply *reply)
 {
-    const struct machine_config *machine = config_find_machine(cell->config, name);
+    const struct machine_config *machine = cell_find_machine_config(cell, name);
     if (!machine)
         http_reply_error(reply, 404, "there is no machine called '%s'", name);
     return machine;
@@ -22,8 +22,7 @@ const struct machine_config *api_find_machine_config(const struct cell *cell, co
 
 struct supervisor *api_find_machine(const struct cell *cell, const char *name, struct http_reply *reply)
 {
-    const struct machine_config *machine = api_find_machine_config(cell, name, reply);
-    return machine ? cell->machines[machine - cell->config->machines] : NULL;
+    return api_find_machine_config(cell, name, reply) ? cell->machines[cell_find_machine(cell, name)] : NULL;
 }
 
 static cJSON *machine_to_json(struct supervisor *machine)
@@ -135,6 +134,33 @@ static cJSON *troubles_to_json(void)
     return json_finish(array, ok);
 }
 
+/* Those that are watched as they were, and those that are not watched yet. */
+static cJSON *waiting_to_json(const struct cell *cell)
+{
+    cJSON *array = cJSON_CreateArray();
+    bool ok = true;
+    struct machine_status status = {0};
+    for (size_t i = 0; ok && i < cell->machine_count; i++) {
+        supervisor_status(cell->machines[i], &status);
+        if (status.texts[STATUS_PENDING_CHANGE])
+            ok = json_append(array, cJSON_CreateString(status.config->name));
+    }
+    machine_status_free(&status);
+    for (size_t i = 0; ok && i < cell->config->machine_count; i++)
+        if (!cell_find_machine_config(cell, cell->config->machines[i].name))
+            ok = json_append(array, cJSON_CreateString(cell->config->machines[i].name));
+    return json_finish(array, ok);
+}
+
+static cJSON *configuration_to_json(const struct cell *cell)
+{
+    cJSON *json = cJSON_CreateObject();
+    return json_finish(json, json_add_number(json, "loaded", cell->reloads.loaded_unix_s) &&
+                                 json_add_number(json, "reloads", (double)cell->reloads.taken_count) &&
+                                 json_add_number(json, "refusals", (double)cell->reloads.refused_count) &&
+                                 json_add(json, "waiting", waiting_to_json(cell)));
+}
+
 static void get_health(void *context, const struct http_request *request, struct http_reply *reply)
 {
     (void)request;
@@ -143,6 +169,7 @@ static void get_health(void *context, const struct http_request *request, struct
     bool ok = json_add_text(json, "version", CUTWATCH_VERSION) && json_add_flag(json, "demo", cell->is_demo) &&
               json_add_flag(json, "plant", cell->plant != NULL) && json_add(json, "troubles", troubles_to_json()) &&
               json_add(json, "store", store_to_json(cell->store)) &&
+              json_add(json, "configuration", configuration_to_json(cell)) &&
               json_add(json, "archive", archive_health_to_json(cell->archive)) &&
               json_add(json, "notifiers", notifiers_to_json(cell->outbox));
     http_reply_json(reply, json_finish(json, ok));

@@ -173,6 +173,14 @@ static void write_archive(struct text *out, struct archive *archive)
     free(health.error);
 }
 
+static void write_reloads(struct text *out, const struct reload_record *reloads)
+{
+    static const struct metric count = {"reloads_total", "counter", "Reloads of the configuration"};
+    write_heading(out, &count);
+    write_value(out, &count, "result", "taken", NULL, (double)reloads->taken_count);
+    write_value(out, &count, "result", "refused", NULL, (double)reloads->refused_count);
+}
+
 static void write_troubles(struct text *out)
 {
     static const struct metric each = {"trouble", "gauge", "1 for each of those"};
@@ -240,6 +248,7 @@ void metrics_write(const struct cell *cell, struct text *out)
     write_process(out);
     if (cell->plant)
         write_plant(out, cell->plant);
+    write_reloads(out, &cell->reloads);
 
     static const struct metric build = {"build_info", "gauge", "The running version"};
     write_heading(out, &build);

@@ -90,7 +90,9 @@ static void answer(struct http_server *server, struct exchange *exchange, struct
     if (!exchange->match.route) {
         asset_reply(exchange->asset, &exchange->request, reply);
     } else if (body_finish(&exchange->body, &exchange->request, reply)) {
+        cell_hold(server->site.cell);
         exchange->match.route->handle(exchange->match.context, &exchange->request, reply);
+        cell_release(server->site.cell);
         record(server->site.cell->access, exchange, reply);
     }
 }
@@ -109,9 +111,10 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         if (!exchange)
             return MHD_NO;
         exchange->request = (struct http_request){.path = path, .connection = connection};
-        return admit(server, exchange, strcmp(method, "HEAD") == 0 ? "GET" : method, &reply)
-                   ? MHD_YES
-                   : response_send(connection, &reply);
+        cell_hold(server->site.cell);
+        bool is_admitted = admit(server, exchange, strcmp(method, "HEAD") == 0 ? "GET" : method, &reply);
+        cell_release(server->site.cell);
+        return is_admitted ? MHD_YES : response_send(connection, &reply);
     }
     if (*piece_size > 0) {
         bool ok = body_add(&exchange->body, piece, *piece_size);
@@ -177,7 +180,10 @@ void http_server_stop(struct http_server *server)
 {
     if (!server)
         return;
-    events_close(server->site.cell->events);
+    /* The socket is taken back first, since the library might shut it down for the next server too. */
+    MHD_socket socket = MHD_quiesce_daemon(server->daemon);
     MHD_stop_daemon(server->daemon);
+    if (socket != MHD_INVALID_SOCKET)
+        close(socket);
     free(server);
 }

@@ -18,5 +18,5 @@ struct http_server;
 
 /* Takes `socket` over. NULL after an error. */
 struct http_server *http_server_start(int socket, const struct http_site *site, struct diagnostics *diagnostics);
-/* Closes the site's events too. */
+/* Hangs up on every caller. An event stream notices that at its next event or ping. */
 void http_server_stop(struct http_server *server);

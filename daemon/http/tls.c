@@ -43,7 +43,7 @@ static void judge_dates(const char *path, gnutls_x509_crt_t certificate, struct 
     else if (now > end)
         diag_warning(diagnostics, path, 0, "the certificate ran out on %s, so browsers refuse it", last_day);
     else if (end - now < WARN_BEFORE_END_S)
-        diag_warning(diagnostics, path, 0, "the certificate runs out on %s; renew it and restart", last_day);
+        diag_warning(diagnostics, path, 0, "the certificate runs out on %s; renew it and reload", last_day);
 }
 
 static bool read_certificate(const char *path, struct tls_identity *identity, struct diagnostics *diagnostics)

@@ -15,7 +15,7 @@ enum {
 static bool read_machine(const struct cell *cell, const char *name, const struct machine_config **machine,
                          struct refusal *refusal)
 {
-    *machine = config_find_machine(cell->config, name);
+    *machine = cell_find_machine_config(cell, name);
     return *machine || !name || refuse(refusal, REFUSED_INPUT, "there is no machine called '%s'", name);
 }
 

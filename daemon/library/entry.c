@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/base/hash.h"
+#include "daemon/config/shared_machine.h"
 #include "daemon/files/file.h"
 #include "daemon/files/ini_file.h"
 #include "daemon/job/job.h"
@@ -185,7 +186,7 @@ static bool identify(struct job_entry *entry, const struct listed_file *file)
     entry->name = strdup(is_upload ? file->name : file->path + strlen(entry->folder->path) + 1);
     if (!entry->path || !entry->name)
         return false;
-    entry->machine = is_upload ? file->machine : entry->folder->machine;
+    entry->machine = machine_config_retain(is_upload ? file->machine : entry->folder->machine);
     entry->defaults = entry->machine ? entry->machine->job_defaults : job_defaults_with_table(NULL);
     entry->defaults.is_self_contained = is_upload;
     entry->edition = is_upload ? file->stamp : 0;
@@ -254,6 +255,8 @@ static void destroy(struct job_entry *entry)
     free(entry->fingerprint);
     free(entry->name);
     free(entry->path);
+    machine_config_release(entry->machine);
+    entry->folder->live_entry_count--;
     free(entry);
 }
 
@@ -270,6 +273,7 @@ struct job_entry *entry_new(struct job_folder *folder, const struct listed_file 
                                 .retry_s = INFINITY,
                                 .references = 1,
                                 .examination = examination};
+    folder->live_entry_count++;
     if (identify(entry, file) && fill(entry, file->path))
         return entry;
     destroy(entry);

@@ -19,12 +19,14 @@ struct job_folder {
     const char *path;
     const struct machine_config *machine; /* the first that watches it */
     struct upload_list *uploads; /* in the place of a machine, for the one folder that holds those; else NULL */
-    const char *variant;         /* tells its jobs' ids from those of an earlier folder of the same path; else "" */
+    char *variant;               /* tells its jobs' ids from those of an earlier folder of the same path; else "" */
     struct planning *planning;
     struct thread scanner;
     struct thread planner;
     atomic_ulong revision;
     atomic_bool closing;
+    atomic_size_t live_entry_count; /* those that anything still holds */
+    struct job_folder *next_retired;
 
     pthread_mutex_t lock; /* machines' threads take it, so it is never held over input, output or the log */
     pthread_cond_t wake_planner;

@@ -36,9 +36,9 @@ static cJSON *machines_to_json(struct library *library, const struct job_view *v
 {
     cJSON *array = cJSON_CreateArray();
     bool ok = true;
-    for (size_t i = 0; ok && i < library->config->machine_count; i++)
-        if (fits(library, &library->config->machines[i], view))
-            ok = json_append(array, cJSON_CreateString(library->config->machines[i].name));
+    for (size_t i = 0; ok && i < library->machine_count; i++)
+        if (fits(library, library->machines[i], view))
+            ok = json_append(array, cJSON_CreateString(library->machines[i]->name));
     return json_finish(array, ok);
 }
 
@@ -143,7 +143,7 @@ cJSON *library_to_json(struct library *library)
     cJSON *array = cJSON_CreateArray();
     bool ok = true;
     for (size_t i = 0; ok && i < library->folder_count; i++)
-        ok = library->folders[i].uploads || append_folder(library, &library->folders[i], array);
+        ok = library->folders[i]->uploads || append_folder(library, library->folders[i], array);
     return json_finish(array, ok && append_uploads(library, array));
 }
 

@@ -30,6 +30,15 @@ struct library *library_start(const struct config *config, struct diagnostics *d
 /* Release every match first. */
 void library_stop(struct library *library);
 
+/* Makes the folder that a new machine needs, and so waits for the disk. */
+bool library_prepare_for(const struct machine_config *machine, struct diagnostics *diagnostics);
+/* Holds these in place of its machines. Meanwhile only those that stay, and holders of matches, may use the library.
+ * After an error some lack their folders. */
+bool library_set_machines(struct library *library, const struct machine_config *const *machines, size_t count,
+                          struct diagnostics *diagnostics);
+/* For the same thread: frees what is left of folders that no machine has any more. True while some remain. */
+bool library_tidy(struct library *library);
+
 /* NULL where the machine has no `jobs`. */
 struct job_folder *library_folder(struct library *library, const struct machine_config *machine);
 /* That of the programs fetched from its control, or NULL. */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/config/shared_machine.h"
 #include "daemon/files/file.h"
 #include "daemon/files/obstacle.h"
 
@@ -119,6 +120,7 @@ void listing_free(struct listing *listing)
     for (size_t i = 0; i < listing->count; i++) {
         free(listing->files[i].path);
         free(listing->files[i].name);
+        machine_config_release(listing->files[i].machine);
     }
     free(listing->files);
     *listing = (struct listing){0};

@@ -15,7 +15,7 @@ static const struct queued_job *find_item(const struct queue *queue, const struc
                                           const char *id)
 {
     for (size_t i = 0; i < queue->count; i++)
-        if (queue->items[i].machine == machine && strcmp(queue->items[i].id, id) == 0)
+        if (queued_job_is_for(&queue->items[i], machine) && strcmp(queue->items[i].id, id) == 0)
             return &queue->items[i];
     return NULL;
 }
@@ -26,6 +26,24 @@ bool queue_holds(struct queue *queue, const struct machine_config *machine, cons
     bool holds = find_item(queue, machine, id) != NULL;
     pthread_mutex_unlock(&queue->lock);
     return holds;
+}
+
+void queue_set_machines(struct queue *queue, const struct machine_config *const *machines, size_t count)
+{
+    pthread_mutex_lock(&queue->lock);
+    size_t kept_count = 0;
+    for (size_t i = 0; i < queue->count; i++) {
+        struct queued_job item = queue->items[i];
+        const struct machine_config *machine = machine_config_among(machines, count, item.machine->name);
+        if (machine) {
+            machine_config_replace(&item.machine, machine);
+            queue->items[kept_count++] = item;
+        } else {
+            queued_job_free(&item);
+        }
+    }
+    queue->count = kept_count;
+    pthread_mutex_unlock(&queue->lock);
 }
 
 static long number_of(const struct entry_program *program)
@@ -98,7 +116,7 @@ static bool check_place(struct library *library, const struct machine_config *ma
     size_t count = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < queue->count; i++) {
-        if (queue->items[i].machine != machine || strcmp(queue->items[i].id, entry->id) == 0)
+        if (!queued_job_is_for(&queue->items[i], machine) || strcmp(queue->items[i].id, entry->id) == 0)
             continue;
         count++;
         struct job_entry *queued = queued_job_entry(library, &queue->items[i]);
@@ -147,8 +165,10 @@ static bool displace_namesakes(struct job_folder *folder, const struct job_entry
 static bool add_entry(struct library *library, const struct machine_config *machine, const struct job_entry *entry,
                       const char *user, struct refusal *refusal)
 {
-    struct queued_job item = {
-        .machine = machine, .name = strdup(entry->name), .user = strdup(user), .time_s = clock_unix_s()};
+    struct queued_job item = {.machine = machine_config_retain(machine),
+                              .name = strdup(entry->name),
+                              .user = strdup(user),
+                              .time_s = clock_unix_s()};
     memcpy(item.id, entry->id, sizeof item.id);
     struct job_folder *folder = library_folder(library, machine);
     if (item.name && item.user && (!folder || displace_namesakes(folder, entry, &item)))
@@ -192,7 +212,7 @@ static void warn_of_queued_namesake(struct library *library, const struct queued
 {
     const struct queue *queue = library->queue;
     for (size_t i = 0; warning->size == 0 && i < queue->count; i++) {
-        bool is_neighbour = &queue->items[i] != item && queue->items[i].machine == item->machine;
+        bool is_neighbour = &queue->items[i] != item && queued_job_is_for(&queue->items[i], item->machine);
         struct job_entry *other = is_neighbour ? queued_job_entry(library, &queue->items[i]) : NULL;
         for (size_t k = 0; other && warning->size == 0 && k < other->main_count; k++)
             if (namesake_in(entry, &other->programs[k]))
@@ -256,7 +276,8 @@ cJSON *queue_to_json(struct library *library, const struct machine_config *machi
     bool ok = true;
     pthread_mutex_lock(&queue->change_lock);
     for (size_t i = 0; ok && i < queue->count; i++)
-        ok = queue->items[i].machine != machine || json_append(array, item_to_json(library, &queue->items[i]));
+        ok = !queued_job_is_for(&queue->items[i], machine) ||
+             json_append(array, item_to_json(library, &queue->items[i]));
     pthread_mutex_unlock(&queue->change_lock);
     return json_finish(array, ok);
 }

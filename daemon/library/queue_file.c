@@ -25,6 +25,7 @@ bool queued_job_displace(struct queued_job *item, uint64_t hash)
 
 void queued_job_free(struct queued_job *item)
 {
+    machine_config_release(item->machine);
     free(item->name);
     free(item->user);
     free(item->displaced);
@@ -77,7 +78,7 @@ static bool take_item(struct queue *queue, const cJSON *json)
         return true;
     }
     struct queued_job *item = &queue->items[queue->count++];
-    *item = (struct queued_job){.machine = machine,
+    *item = (struct queued_job){.machine = machine_config_retain(machine),
                                 .name = strdup(text_in(json, "name")),
                                 .user = strdup(text_in(json, "by")),
                                 .time_s = cJSON_GetNumberValue(cJSON_GetObjectItem(json, "time"))};

@@ -149,7 +149,7 @@ struct job_match queue_match(struct library *library, const struct machine_confi
     bool uploads_are_known = is_scanned(library->upload_folder);
     pthread_mutex_lock(&queue->lock);
     for (size_t i = 0; i < queue->count; i++) {
-        if (queue->items[i].machine != machine)
+        if (!queued_job_is_for(&queue->items[i], machine))
             continue;
         if (uploads_are_known)
             weigh_queued(library, &queue->items[i], &reported, &best, &rival);
@@ -170,7 +170,7 @@ struct job_match queue_hold_latest(struct library *library, const struct machine
     struct job_entry *entry = NULL;
     pthread_mutex_lock(&queue->lock);
     for (size_t i = queue->count; !entry && i > 0; i--)
-        if (queue->items[i - 1].machine == machine)
+        if (queued_job_is_for(&queue->items[i - 1], machine))
             entry = queued_job_entry(library, &queue->items[i - 1]);
     pthread_mutex_unlock(&queue->lock);
     struct job_match match = entry ? entry_hold(entry, 0) : (struct job_match){0};

@@ -1,11 +1,12 @@
 /* What the queue's files share. */
 #pragma once
 
+#include "daemon/config/shared_machine.h"
 #include "daemon/library/queue.h"
 #include "daemon/library/state.h"
 
 struct queued_job {
-    const struct machine_config *machine;
+    const struct machine_config *machine; /* retained */
     char id[JOB_ID_SIZE];
     char *name; /* to go by if the job is gone */
     char *user;
@@ -18,7 +19,7 @@ struct queued_job {
 };
 
 struct queue {
-    const struct config *config;
+    const struct config *config; /* of the start */
     char *path;
     atomic_ulong revision;
     pthread_mutex_t change_lock; /* held through a change, and so over the disk; enough for reading */
@@ -26,6 +27,12 @@ struct queue {
     struct queued_job *items;    /* the oldest first */
     size_t count;
 };
+
+/* By name, since a reload may have given the machine other settings. */
+static inline bool queued_job_is_for(const struct queued_job *item, const struct machine_config *machine)
+{
+    return text_equal(item->machine->name, machine->name);
+}
 
 /* queue_file.c */
 bool queued_job_displace(struct queued_job *item, uint64_t hash);

@@ -7,12 +7,15 @@
 #include "daemon/library/upload_list.h"
 
 struct library {
-    const struct config *config;
+    const struct machine_config *machines[CONFIG_MAX_MACHINES];
+    size_t machine_count;
     struct planning planning;
+    pthread_rwlock_t folders_lock; /* for the list itself, which is written only to swap pointers */
     /* That of the uploads comes first. Machines that name the same one, and plan alike, share it. Each may have another
      * for fetched programs. */
-    struct job_folder folders[1 + 2 * CONFIG_MAX_MACHINES];
+    struct job_folder *folders[1 + 2 * CONFIG_MAX_MACHINES];
     size_t folder_count;
+    struct job_folder *retired; /* a list of those that no machine has any more, until nothing holds their jobs */
     struct job_folder *upload_folder;
     struct upload_list uploads;
     struct queue *queue;
@@ -21,8 +24,15 @@ struct library {
     struct analyst *optimizer;
 };
 
-/* library.c. Retained, or NULL. */
+/* folders.c */
+
+/* Retained, or NULL. */
 struct job_entry *library_find_entry(struct library *library, const char *id);
+bool folders_add_uploads(struct library *library, struct diagnostics *diagnostics);
+/* Keeps, adds and retires folders to suit these machines. The library still has its former ones. */
+bool folders_set_machines(struct library *library, const struct machine_config *const *machines, size_t count,
+                          struct diagnostics *diagnostics);
+void folders_close(struct library *library);
 
 /* queue_file.c, review.c and optimizing.c. Each is NULL after an error. */
 struct queue *queue_open(const struct config *config, struct diagnostics *diagnostics);
@@ -34,6 +44,8 @@ struct analyst *optimizer_start(const char *data_dir, struct diagnostics *diagno
 bool queue_may_take(struct library *library, const struct machine_config *machine, const struct job_entry *entry);
 /* queue.c */
 bool queue_holds(struct queue *queue, const struct machine_config *machine, const char *id);
+/* Drops what is queued for any other. */
+void queue_set_machines(struct queue *queue, const struct machine_config *const *machines, size_t count);
 
 /* view.c: a job as people see it. An upload is there from the moment that it is stored, before it has an entry. */
 struct job_view {

@@ -173,10 +173,10 @@ bool uploads_copy(struct library *library, const char *original_id, bool is_opti
 
 static bool check_not_queued(struct library *library, const char *id, struct refusal *refusal)
 {
-    for (size_t i = 0; i < library->config->machine_count; i++)
-        if (queue_holds(library->queue, &library->config->machines[i], id))
+    for (size_t i = 0; i < library->machine_count; i++)
+        if (queue_holds(library->queue, library->machines[i], id))
             return refuse(refusal, REFUSED_CONFLICT, "it is queued for %s; take it off the queue first",
-                          library->config->machines[i].name);
+                          library->machines[i]->name);
     return true;
 }
 

@@ -9,6 +9,8 @@
 
 #include "core/base/array.h"
 #include "daemon/clock.h"
+#include "daemon/config/compare.h"
+#include "daemon/config/shared_machine.h"
 #include "daemon/files/file.h"
 #include "daemon/json.h"
 #include "daemon/log.h"
@@ -34,17 +36,18 @@ void upload_free(struct upload *upload)
 }
 
 /* An upload outlives the name of its machine. */
-static const struct machine_config *machine_called(const struct config *config, const char *name)
+static const struct machine_config *machine_of(const struct upload_list *list, const struct upload *upload)
 {
-    const struct machine_config *machine = config_find_machine(config, name);
-    return machine || config->machine_count == 0 ? machine : &config->machines[0];
+    const struct machine_config *machine =
+        machine_config_among(list->machines, list->machine_count, upload_text(upload, "machine"));
+    return machine || list->machine_count == 0 ? machine : list->machines[0];
 }
 
 static bool make_upload(const struct upload_list *list, const char *id, const cJSON *record, struct upload *upload)
 {
     *upload = (struct upload){.folder = text_format("%s/%s", list->path, id), .record = cJSON_Duplicate(record, true)};
     snprintf(upload->id, sizeof upload->id, "%.16s", id);
-    upload->machine = machine_called(list->config, upload_text(upload, "machine"));
+    upload->machine = machine_of(list, upload);
     if (upload->folder && upload->record)
         upload->job_path = text_format("%s/%s", upload->folder, upload_text(upload, "job_file"));
     if (upload->job_path)
@@ -121,10 +124,9 @@ static bool is_id(const char *name)
     return strlen(name) == JOB_ID_SIZE - 1 && strspn(name, "0123456789abcdef") == JOB_ID_SIZE - 1;
 }
 
-bool upload_list_open(struct upload_list *list, const struct config *config, struct diagnostics *diagnostics)
+bool upload_list_open(struct upload_list *list, const char *data_dir, struct diagnostics *diagnostics)
 {
-    *list = (struct upload_list){.config = config,
-                                 .path = text_format("%s/uploads", config->data_dir),
+    *list = (struct upload_list){.path = text_format("%s/uploads", data_dir),
                                  .change_lock = PTHREAD_MUTEX_INITIALIZER,
                                  .lock = PTHREAD_MUTEX_INITIALIZER};
     bool ok = list->path != NULL;
@@ -146,6 +148,28 @@ void upload_list_close(struct upload_list *list)
     free(list->path);
 }
 
+static bool plan_alike(const struct machine_config *one, const struct machine_config *other)
+{
+    if (one == other || !one || !other)
+        return one == other;
+    return job_defaults_equal(&one->job_defaults, &other->job_defaults) && machines_have_same_spindle(one, other);
+}
+
+void upload_list_set_machines(struct upload_list *list, const struct machine_config *const *machines, size_t count)
+{
+    pthread_mutex_lock(&list->lock);
+    for (list->machine_count = 0; list->machine_count < count; list->machine_count++)
+        list->machines[list->machine_count] = machines[list->machine_count];
+    for (size_t i = 0; i < list->count; i++) {
+        struct upload *upload = &list->items[i];
+        const struct machine_config *machine = machine_of(list, upload);
+        if (!plan_alike(upload->machine, machine))
+            upload->edition = ++list->last_edition;
+        upload->machine = machine;
+    }
+    pthread_mutex_unlock(&list->lock);
+}
+
 bool upload_list_read(struct upload_list *list, struct listing *listing)
 {
     pthread_mutex_lock(&list->lock);
@@ -159,6 +183,7 @@ bool upload_list_read(struct upload_list *list, struct listing *listing)
         memcpy(file.id, upload->id, sizeof file.id);
         ok = file.path && file.name;
         if (ok) {
+            machine_config_retain(file.machine);
             listing->files[listing->count++] = file;
         } else {
             free(file.path);

@@ -16,7 +16,8 @@ struct upload {
 };
 
 struct upload_list {
-    const struct config *config;
+    const struct machine_config *machines[CONFIG_MAX_MACHINES]; /* borrowed from the library */
+    size_t machine_count;
     char *path;
     pthread_mutex_t change_lock; /* held through each change of an upload, and so over the disk */
     pthread_mutex_t lock;        /* for what follows, and never held over the disk */
@@ -27,8 +28,10 @@ struct upload_list {
 };
 
 /* Reads the records. One that is not understood is logged, and its folder left alone. */
-bool upload_list_open(struct upload_list *list, const struct config *config, struct diagnostics *diagnostics);
+bool upload_list_open(struct upload_list *list, const char *data_dir, struct diagnostics *diagnostics);
 void upload_list_close(struct upload_list *list);
+/* An upload whose machine now plans differently gets a new edition. The former machines must still be valid. */
+void upload_list_set_machines(struct upload_list *list, const struct machine_config *const *machines, size_t count);
 
 /* The job files, for the scanner. False when memory is short. */
 bool upload_list_read(struct upload_list *list, struct listing *listing);

@@ -51,15 +51,15 @@ static bool set_keys(struct text *text, const cJSON *sections, struct refusal *r
 static bool set_machine(const struct upload_change *change, const struct machine_config *machine,
                         struct refusal *refusal)
 {
-    const struct config *config = change->library->config;
+    const struct library *library = change->library;
     const struct upload *upload = &change->view.upload;
-    for (const struct machine_config *each = config->machines; each < config->machines + config->machine_count; each++)
-        if (queue_holds(change->library->queue, each, upload->id) &&
-            !job_defaults_equal(&each->job_defaults, &machine->job_defaults))
+    for (size_t i = 0; i < library->machine_count; i++)
+        if (queue_holds(library->queue, library->machines[i], upload->id) &&
+            !job_defaults_equal(&library->machines[i]->job_defaults, &machine->job_defaults))
             return refuse(
                 refusal, REFUSED_CONFLICT,
                 "it is queued for %s, whose tool table or control settings differ; take it off that queue first",
-                each->name);
+                library->machines[i]->name);
     cJSON_DeleteItemFromObject(upload->record, "machine");
     return json_add_text(upload->record, "machine", machine->name) || refuse_for_memory(refusal);
 }

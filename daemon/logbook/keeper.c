@@ -24,11 +24,13 @@ struct keeper {
 static void look_at_machines(const struct cell *cell, struct machine_status *status, double duration_s)
 {
     double unix_s = clock_unix_s();
+    cell_hold(cell);
     for (size_t i = 0; i < cell->machine_count; i++) {
         supervisor_status(cell->machines[i], status);
         if (machine_status_is_fresh(status))
             logbook_note(cell->logbook, status, unix_s, duration_s);
     }
+    cell_release(cell);
 }
 
 static void save(struct keeper *keeper)

@@ -35,7 +35,7 @@ static void get_report(void *context, const struct http_request *request, struct
     if (!read_period(request, &night, reply))
         return;
     for (size_t i = 0; i < cell->machine_count; i++)
-        night_include(&night, cell->config->machines[i].name);
+        night_include(&night, cell->machine_configs[i]->name);
     struct diagnostics diagnostics = {0};
     if (night_compile(&night, cell->logbook, cell->store, &diagnostics))
         http_reply_json(reply, night_to_json(&night));

@@ -1,5 +1,6 @@
 #include "daemon/machine/scribe.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
@@ -28,6 +29,9 @@ struct scribe {
     size_t line_count;
     size_t dropped_count;
     bool closing;
+    pthread_cond_t done;
+    uint64_t admitted_count;
+    uint64_t done_count;
 };
 
 static void free_task(struct task *task)
@@ -70,6 +74,8 @@ static void *run(void *argument)
             log_warning(NULL, "%zu lines were left out while the log could not keep up", dropped_count);
         free_task(task);
         pthread_mutex_lock(&scribe->lock);
+        scribe->done_count++;
+        pthread_cond_broadcast(&scribe->done);
     }
     pthread_mutex_unlock(&scribe->lock);
     return NULL;
@@ -82,7 +88,8 @@ struct scribe *scribe_start(struct diagnostics *diagnostics)
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    *scribe = (struct scribe){.lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER};
+    *scribe = (struct scribe){
+        .lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER, .done = PTHREAD_COND_INITIALIZER};
     STAILQ_INIT(&scribe->tasks);
     if (thread_start(&scribe->thread, "scribe", run, scribe, diagnostics))
         return scribe;
@@ -100,6 +107,14 @@ void scribe_stop(struct scribe *scribe)
     pthread_mutex_unlock(&scribe->lock);
     thread_join(&scribe->thread);
     free(scribe);
+}
+
+void scribe_flush(struct scribe *scribe)
+{
+    pthread_mutex_lock(&scribe->lock);
+    for (uint64_t wanted_count = scribe->admitted_count; scribe->done_count < wanted_count;)
+        pthread_cond_wait(&scribe->done, &scribe->lock);
+    pthread_mutex_unlock(&scribe->lock);
 }
 
 /* Called with the lock. False where the task is not needed as one of its own. */
@@ -128,6 +143,7 @@ static void submit(struct scribe *scribe, struct task *task)
     bool is_admitted = !task->bytes.failed && (task->log || task->path) && admit(scribe, task);
     if (is_admitted)
         STAILQ_INSERT_TAIL(&scribe->tasks, task, next);
+    scribe->admitted_count += is_admitted;
     pthread_mutex_unlock(&scribe->lock);
     if (is_admitted)
         pthread_cond_signal(&scribe->wake);

@@ -12,6 +12,8 @@ struct scribe;
 struct scribe *scribe_start(struct diagnostics *diagnostics);
 /* Writes all that is waiting first. */
 void scribe_stop(struct scribe *scribe);
+/* Waits until all that it has been given so far is written. */
+void scribe_flush(struct scribe *scribe);
 
 /* While the log is stuck, lines past a limit are only counted. `subject` is borrowed until the scribe stops. */
 void scribe_log(struct scribe *scribe, log_function *log, const char *subject, const char *format, ...)

@@ -4,6 +4,7 @@
 
 #include "core/base/array.h"
 #include "daemon/clock.h"
+#include "daemon/config/shared_machine.h"
 #include "daemon/json.h"
 #include "daemon/machine/mode_choice.h"
 #include "daemon/tool_json.h"
@@ -32,6 +33,8 @@ void machine_status_copy(struct machine_status *copy, const struct machine_statu
 {
     struct machine_status old = *copy;
     *copy = *status;
+    machine_config_retain(copy->config);
+    machine_config_release(old.config);
     copy->tools = old.tools;
     tool_list_copy(&copy->tools, &status->tools);
     copy->facts = old.facts;
@@ -46,6 +49,7 @@ void machine_status_free(struct machine_status *status)
 {
     for (int i = 0; i < STATUS_TEXT_COUNT; i++)
         text_replace(&status->texts[i], NULL);
+    machine_config_replace(&status->config, NULL);
     free(status->tools.items);
     status->tools = (struct tool_list){0};
     fact_list_free(&status->facts);
@@ -62,7 +66,7 @@ bool machine_status_differs(const struct machine_status *one, const struct machi
            one->holding != other->holding || one->stopped_by != other->stopped_by || one->armed != other->armed ||
            one->operator_hold.outcome != other->operator_hold.outcome || one->job_state != other->job_state ||
            one->has_fallback != other->has_fallback || one->fallback_ready != other->fallback_ready ||
-           !fact_list_equal(&one->facts, &other->facts);
+           one->config != other->config || !fact_list_equal(&one->facts, &other->facts);
 }
 
 bool machine_status_is_fresh(const struct machine_status *status)
@@ -142,6 +146,7 @@ cJSON *machine_status_to_json(const struct machine_status *status)
         json_add_text(json, "state", status->online ? run_state_name(status->state) : "offline") &&
         json_add_text(json, "mode", mode_name(status->armed)) &&
         json_add_text(json, "configured_mode", mode_name(status->config->armed)) &&
+        json_add_text(json, "pending_change", status->texts[STATUS_PENDING_CHANGE]) &&
         json_add_text(json, "program", status->texts[STATUS_PROGRAM]) && json_add_index(json, "line", status->line) &&
         json_add_index(json, "tool", status->tool) && json_add_flag(json, "watching", status->watching) &&
         json_add_flag(json, "protecting", status->protecting) &&

@@ -19,6 +19,7 @@ enum status_text {
     STATUS_JOB_NAME,
     STATUS_JOB_FILE, /* that holds `line` */
     STATUS_JOB_MESSAGE,
+    STATUS_PENDING_CHANGE, /* what a reload has left for later */
     STATUS_TEXT_COUNT
 };
 
@@ -34,11 +35,11 @@ void tool_list_read(struct tool_list *list, const struct watcher *watcher);
 
 /* Numbers are NaN where unknown. */
 struct machine_status {
-    const struct machine_config *config;
-    unsigned long revision;         /* rises with each change of more than a number */
-    double loop_s;                  /* when the supervisor's loop last turned, on the monotonic clock */
-    double sample_s;                /* when the last sample came, on that clock; NaN before the first */
-    char *texts[STATUS_TEXT_COUNT]; /* each may be NULL */
+    const struct machine_config *config; /* retained by a copy */
+    unsigned long revision;              /* rises with each change of more than a number */
+    double loop_s;                       /* when the supervisor's loop last turned, on the monotonic clock */
+    double sample_s;                     /* when the last sample came, on that clock; NaN before the first */
+    char *texts[STATUS_TEXT_COUNT];      /* each may be NULL */
 
     enum run_state state;
     int tool;
@@ -66,6 +67,7 @@ struct machine_status {
     bool has_fallback; /* a second stop */
     bool fallback_ready;
     bool job_is_outdated;
+    bool is_mid_cycle; /* or in mid-hold: a break in the watching would cost something */
     enum job_state job_state;
     double job_progress;
     int64_t stopped_by; /* an alarm's id, or 0 */

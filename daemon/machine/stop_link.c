@@ -24,7 +24,7 @@ struct lane {
 
 struct stop_link {
     const struct stop_driver *driver;
-    const char *url;
+    char *url;
 
     pthread_mutex_t lock; /* never held during an exchange */
     pthread_cond_t hold_tried;
@@ -162,12 +162,12 @@ struct stop_link *stop_link_start(const struct stop_driver *driver, const char *
         return NULL;
     }
     *link = (struct stop_link){.driver = driver,
-                               .url = url,
+                               .url = strdup(url),
                                .lock = PTHREAD_MUTEX_INITIALIZER,
                                .hold_tried = PTHREAD_COND_INITIALIZER,
                                .main.wake = PTHREAD_COND_INITIALIZER,
                                .spare.wake = PTHREAD_COND_INITIALIZER};
-    link->main.stop = driver->open(url, diagnostics);
+    link->main.stop = link->url || diag_out_of_memory(diagnostics) ? driver->open(url, diagnostics) : NULL;
     link->spare.stop = link->main.stop ? driver->open(url, diagnostics) : NULL;
     if (link->spare.stop && thread_start(&link->main.thread, "stop", run_main_lane, link, diagnostics) &&
         thread_start(&link->spare.thread, "stop-spare", run_spare_lane, link, diagnostics))
@@ -176,15 +176,25 @@ struct stop_link *stop_link_start(const struct stop_driver *driver, const char *
     return NULL;
 }
 
-void stop_link_free(struct stop_link *link, bool may_release)
+const char *stop_link_url(const struct stop_link *link)
 {
-    if (!link)
-        return;
+    return link->url;
+}
+
+void stop_link_ask_to_close(struct stop_link *link)
+{
     pthread_mutex_lock(&link->lock);
     link->closing = true;
     pthread_cond_signal(&link->main.wake);
     pthread_cond_signal(&link->spare.wake);
     pthread_mutex_unlock(&link->lock);
+}
+
+void stop_link_free(struct stop_link *link, bool may_release)
+{
+    if (!link)
+        return;
+    stop_link_ask_to_close(link);
     thread_join(&link->spare.thread);
     thread_join(&link->main.thread);
 
@@ -196,6 +206,7 @@ void stop_link_free(struct stop_link *link, bool may_release)
         link->driver->close(link->main.stop);
     if (link->spare.stop)
         link->driver->close(link->spare.stop);
+    free(link->url);
     free(link->error);
     free(link->doubt);
     free(link->warning);

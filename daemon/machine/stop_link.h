@@ -13,8 +13,11 @@ struct stop_link_state {
     bool delivered;    /* the peer acknowledged the latest hold, or a repeat of it */
 };
 
-/* NULL after an error. `url` must outlive the link. */
+/* NULL after an error. */
 struct stop_link *stop_link_start(const struct stop_driver *driver, const char *url, struct diagnostics *diagnostics);
+const char *stop_link_url(const struct stop_link *link);
+/* Does not wait, so that many can wind down at once. It sends no hold after this. */
+void stop_link_ask_to_close(struct stop_link *link);
 /* `may_release` a hold that is still pressed. */
 void stop_link_free(struct stop_link *link, bool may_release);
 

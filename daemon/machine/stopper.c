@@ -326,6 +326,29 @@ void stopper_tick(struct stopper *stopper, double now_s, bool in_cycle)
                      stopper->recorder);
 }
 
+bool stopper_is_at_work(const struct stopper *stopper, double now_s)
+{
+    bool is_holding = stopper->hold.active && (!stopper->hold.has_failed || situation_of(stopper).delivered);
+    return is_holding || stopper->is_owed || stopper->is_kept || now_s < stopper->slip_until_s;
+}
+
+struct stop_link *stopper_change_link(struct stopper *stopper, bool is_fallback, struct stop_link *link)
+{
+    struct stop_link **place = is_fallback ? &stopper->fallback : &stopper->link;
+    struct reach *reach = is_fallback ? &stopper->fallback_reach : &stopper->link_reach;
+    struct stop_link *old = *place;
+    *place = link;
+    reach_finish(reach);
+    *reach = (struct reach){0};
+    if (!stopper->fallback)
+        stopper->hold.has_fallen_back = false;
+    if (!stopper->link) {
+        stopper_set_armed(stopper, false);
+        stopper->hold.active = false;
+    }
+    return old;
+}
+
 void stopper_finish(struct stopper *stopper)
 {
     if (stopper->is_kept)

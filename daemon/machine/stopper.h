@@ -64,5 +64,10 @@ void stopper_order_hold(struct stopper *stopper);
 void stopper_set_armed(struct stopper *stopper, bool armed);
 /* `failure` is NULL where it was. */
 void stopper_variable_written(struct stopper *stopper, const char *failure);
+/* A hold is owed, under way or kept pressed, or the machine may yet slip away from one. A hold that has failed
+ * without reaching any stop is not, since another stop may be the cure. */
+bool stopper_is_at_work(const struct stopper *stopper, double now_s);
+/* While it is not at work. Takes `link` over, which may be NULL, and returns the one that it had. */
+struct stop_link *stopper_change_link(struct stopper *stopper, bool is_fallback, struct stop_link *link);
 /* Frees what it holds, the links too. */
 void stopper_finish(struct stopper *stopper);

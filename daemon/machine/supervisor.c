@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/clock.h"
+#include "daemon/config/shared_machine.h"
 #include "daemon/log.h"
 #include "daemon/machine/mode_choice.h"
 #include "daemon/machine/supervisor_data.h"
@@ -188,6 +189,16 @@ static void show_pulse(struct supervisor *self, double now_s)
     pulse_beat(self->pulse, now_s, (struct pulse_state){is_online, self->stopper.armed, is_in_cycle});
 }
 
+static void hang_up(struct supervisor *self)
+{
+    stopper_finish(&self->stopper);
+    supervisor_tidy(self);
+    fetcher_free(self->fetcher);
+    if (self->source)
+        self->config->source_driver->close(self->source);
+    self->has_ended = true;
+}
+
 static void *run(void *argument)
 {
     struct supervisor *self = argument;
@@ -197,6 +208,7 @@ static void *run(void *argument)
         self->config->source_driver->poll(self->source, POLL_MS, &listener);
         double now_s = clock_monotonic_s();
         work_the_stop(self, now_s);
+        supervisor_follow_config(self, now_s);
         notice_silence(self, now_s);
         if (follow_program(self, NULL))
             log_match(self);
@@ -211,6 +223,7 @@ static void *run(void *argument)
     pulse_free(self->pulse);
     self->pulse = NULL;
     memory_files_save(&self->memory, self->watcher, self->scribe, INFINITY);
+    hang_up(self);
     return NULL;
 }
 
@@ -262,7 +275,10 @@ struct supervisor *supervisor_start(const struct machine_config *config, struct 
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    *self = (struct supervisor){.config = config,
+    *self = (struct supervisor){.first_config = machine_config_retain(config),
+                                .config = machine_config_retain(config),
+                                .latest_config = machine_config_retain(config),
+                                .cycle_seen_s = -INFINITY,
                                 .scribe = services->scribe,
                                 .track = track,
                                 .sample = sample_unavailable(0),
@@ -290,10 +306,8 @@ void supervisor_free(struct supervisor *supervisor)
     supervisor->closing = true;
     thread_join(&supervisor->thread);
     pulse_free(supervisor->pulse);
-    stopper_finish(&supervisor->stopper);
-    fetcher_free(supervisor->fetcher);
-    if (supervisor->source)
-        supervisor->config->source_driver->close(supervisor->source);
+    if (!supervisor->has_ended)
+        hang_up(supervisor);
     if (supervisor->watcher)
         watcher_free(supervisor->watcher);
     follower_finish(&supervisor->follower);
@@ -305,7 +319,11 @@ void supervisor_free(struct supervisor *supervisor)
     free(supervisor->source_message);
     free(supervisor->held_by);
     free(supervisor->hold_ordered_by);
+    free(supervisor->pending_change);
     fact_list_free(&supervisor->facts);
+    machine_config_release(supervisor->latest_config);
+    machine_config_release(supervisor->config);
+    machine_config_release(supervisor->first_config);
     free(supervisor);
 }
 

@@ -18,12 +18,22 @@ struct supervisor_services {
 
 struct supervisor;
 
-/* `config` and `track`, which is given every sample, must outlive it. NULL after an error. */
+/* It retains `config`. `track`, which is given every sample, must outlive it. NULL after an error. */
 struct supervisor *supervisor_start(const struct machine_config *config, struct track *track,
                                     const struct supervisor_services *services, struct diagnostics *diagnostics);
 /* Does not wait, so that many can wind down at once. A hold that is under way is seen through first. */
 void supervisor_ask_to_stop(struct supervisor *supervisor);
+/* It has hung up on the source and the stops. Its status and history can still be read. */
+bool supervisor_has_ended(const struct supervisor *supervisor);
 void supervisor_free(struct supervisor *supervisor);
+
+/* Takes up the mode, the alarm limits and the stops of a configuration that is otherwise the same, with no break in the
+ * watching. New stops wait for a hold that is under way. A new mode is written to the disk. */
+void supervisor_adjust(struct supervisor *supervisor, const struct machine_config *config);
+/* What its status says of a change that has to wait; NULL for none. */
+void supervisor_set_pending_change(struct supervisor *supervisor, const char *text);
+/* Hangs up on the stops that have been replaced, and so may wait for them. */
+void supervisor_tidy(struct supervisor *supervisor);
 
 enum renewal {
     RENEWAL_TAKEN,

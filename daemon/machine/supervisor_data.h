@@ -17,17 +17,19 @@ enum {
 };
 
 struct supervisor {
-    const struct machine_config *config;
+    const struct machine_config *first_config; /* which the source, the fetcher and the follower borrow */
     struct scribe *scribe;
     struct track *track;
     struct thread thread;
     atomic_bool closing;
+    atomic_bool has_ended;
     const char *data_dir;
     atomic_bool armed;
     pthread_mutex_t mode_lock; /* keeps the file in step with `armed`; the machine's thread never takes it */
 
     /* The thread's own. */
     struct pulse *pulse;
+    const struct machine_config *config; /* in force */
     void *source;
     struct watcher *watcher;
     struct follower follower;
@@ -48,6 +50,7 @@ struct supervisor {
     double tools_read_s;
     char *held_by;
     double held_unix_s;
+    double cycle_seen_s;
 
     struct footprints footprints;
 
@@ -57,6 +60,9 @@ struct supervisor {
     size_t renewed_count;
     bool is_hold_ordered;
     char *hold_ordered_by;
+    const struct machine_config *latest_config; /* written under `mode_lock` too */
+    char *pending_change;
+    struct stop_link *retired_links[2]; /* the stop's and the fallback's, for another thread to free */
 };
 
 /* These are for the machine's thread. */
@@ -66,3 +72,7 @@ void supervisor_publish_status(struct supervisor *self);
 void supervisor_attend_to_tools(struct supervisor *self, double now_s);
 /* True where it has taken a hold. */
 bool supervisor_take_orders(struct supervisor *self);
+/* Takes up what supervisor_adjust() has left. */
+void supervisor_follow_config(struct supervisor *self, double now_s);
+bool supervisor_has_configured_stops(const struct supervisor *self);
+bool supervisor_is_mid_cycle(const struct supervisor *self, double now_s);

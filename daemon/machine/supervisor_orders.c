@@ -26,15 +26,18 @@ void supervisor_attend_to_tools(struct supervisor *self, double now_s)
 
 bool supervisor_take_orders(struct supervisor *self)
 {
-    stopper_set_armed(&self->stopper, self->armed);
+    /* A reload may have taken the stop away, or not have put it in yet. */
+    stopper_set_armed(&self->stopper, self->armed && self->stopper.link);
     pthread_mutex_lock(&self->lock);
     bool is_ordered = self->is_hold_ordered;
     char *user = self->hold_ordered_by;
     self->is_hold_ordered = false;
     self->hold_ordered_by = NULL;
     pthread_mutex_unlock(&self->lock);
-    if (!is_ordered)
+    if (!is_ordered || !self->stopper.link) {
+        free(user);
         return false;
+    }
     stopper_order_hold(&self->stopper);
     free(self->held_by);
     self->held_by = user;
@@ -86,11 +89,15 @@ enum hold_order supervisor_order_hold(struct supervisor *supervisor, const char 
 
 bool supervisor_choose_mode(struct supervisor *supervisor, bool armed, struct diagnostics *unsaved)
 {
-    if (armed && !supervisor->config->stop.url)
+    pthread_mutex_lock(&supervisor->lock);
+    bool is_possible = !armed || supervisor->latest_config->stop.url;
+    if (is_possible)
+        supervisor->armed = armed;
+    pthread_mutex_unlock(&supervisor->lock);
+    if (!is_possible)
         return false;
-    supervisor->armed = armed;
     pthread_mutex_lock(&supervisor->mode_lock);
-    mode_choice_save(supervisor->data_dir, supervisor->config, supervisor->armed, unsaved);
+    mode_choice_save(supervisor->data_dir, supervisor->latest_config, supervisor->armed, unsaved);
     pthread_mutex_unlock(&supervisor->mode_lock);
     return true;
 }

@@ -34,6 +34,7 @@ static struct machine_status describe(const struct supervisor *self)
                       &self->follower.match, verdict->placed ? verdict->file : self->follower.match.program),
                   [STATUS_JOB_MESSAGE] = (char *)follower_message(&self->follower)},
         .online = online,
+        .is_mid_cycle = supervisor_is_mid_cycle(self, clock_monotonic_s()),
         .state = self->sample.state,
         .line = online ? supervisor_line(self) : LINE_UNKNOWN,
         .tool = online ? supervisor_tool(self) : TOOL_UNKNOWN,
@@ -85,7 +86,11 @@ void supervisor_publish_status(struct supervisor *self)
     char *fetch_message = self->fetcher && status.job_state == JOB_NONE ? fetcher_message(self->fetcher) : NULL;
     if (fetch_message)
         status.texts[STATUS_JOB_MESSAGE] = fetch_message;
+    if (!supervisor_has_configured_stops(self))
+        status.texts[STATUS_PENDING_CHANGE] = "The change to its stop waits until the present hold is over.";
     pthread_mutex_lock(&self->lock);
+    if (self->pending_change)
+        status.texts[STATUS_PENDING_CHANGE] = self->pending_change;
     status.revision = self->status.revision + machine_status_differs(&self->status, &status);
     machine_status_copy(&self->status, &status);
     pthread_mutex_unlock(&self->lock);

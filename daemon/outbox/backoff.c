@@ -56,7 +56,7 @@ void backoff_note_attempt(struct courier *courier, enum delivery delivery, const
         courier->health.last_delivery_s = clock_unix_s();
         pthread_mutex_unlock(&courier->outbox->mutex);
     }
-    if (!courier->outbox->is_stopping)
+    if (!courier->is_dismissed)
         set_error(courier, delivery == DELIVERY_DONE ? NULL : error,
                   delivery == DELIVERY_REFUSED || asked_s >= UNREACHABLE_AFTER_S);
 }

@@ -62,9 +62,9 @@ static enum delivery send_words(struct courier *courier, struct errand errand, c
         .alarm_count = errand.alarm_count,
         .letters = &courier->letters,
         .now_s = clock_unix_s(),
-        .public_url = outbox->options.public_url,
+        .public_url = outbox->public_url,
         .condition = errand.alarm_count > 0 ? outbox_condition(outbox, alarms[0].record.alarm.machine) : NULL,
-        .first_tried = rules->is_backup ? outbox->couriers[rules->after].target.name : NULL,
+        .first_tried = rules->is_backup ? courier->first_tried : NULL,
         .is_first_unreachable = rules->is_backup && outbox_is_unreachable(outbox, rules->after),
     };
     struct words words = {0};
@@ -235,8 +235,7 @@ static void send_test(struct courier *courier)
     if (wait_s > 0)
         diag_error(&cause, NULL, 0, "the service has asked for a pause; try again in %.0f s", ceil(wait_s));
     else
-        delivery =
-            test_message_send(target->driver, target->notifier, courier->outbox->options.public_url, &note, &cause);
+        delivery = test_message_send(target->driver, target->notifier, courier->outbox->public_url, &note, &cause);
     /* A test is not tried again, so nothing would ever clear a passing failure. */
     if (delivery != DELIVERY_RETRY)
         backoff_note_attempt(courier, delivery, &note, diag_first_error(&cause));
@@ -292,7 +291,8 @@ void *courier_run(void *context)
 {
     struct courier *courier = context;
     struct store *store = courier->outbox->store;
-    for (unsigned long news = store_news(store); !courier->outbox->is_stopping; news = store_news(store)) {
+    for (unsigned long news = store_news(store); !courier->is_dismissed; news = store_news(store)) {
+        targets_refresh_rules(courier);
         collect_letters(courier);
         if (is_test_wanted(courier))
             send_test(courier);

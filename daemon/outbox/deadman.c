@@ -25,6 +25,7 @@ struct deadman {
     const struct cell *cell;
     const struct lookout *lookout;
     struct endpoint *ping;
+    double interval_s;
     struct thread thread;
     int failure_count; /* in a row */
 
@@ -110,8 +111,10 @@ static void ping_if_well(struct deadman *deadman)
 {
     struct diagnostics faults = {0};
     struct diagnostics failure = {0};
+    cell_hold(deadman->cell);
     look_at_machines(deadman, &faults);
     look_at_contacts(deadman->cell, &faults);
+    cell_release(deadman->cell);
     look_at_store(deadman->cell->store, &faults);
     bool is_answered = faults.error_count == 0 && ping_send(deadman->ping, &failure);
 
@@ -154,13 +157,14 @@ static bool wait_for(struct deadman *deadman, double duration_s)
 static void *run(void *context)
 {
     struct deadman *deadman = context;
-    double interval_s = deadman->cell->config->deadman.interval_s;
+    double interval_s = deadman->interval_s;
     for (double pause_s = fmin(FIRST_PING_AFTER_S, interval_s); wait_for(deadman, pause_s); pause_s = interval_s)
         ping_if_well(deadman);
     return NULL;
 }
 
-struct deadman *deadman_start(const struct cell *cell, const struct lookout *lookout, struct diagnostics *diagnostics)
+struct deadman *deadman_start(const struct deadman_config *config, const struct cell *cell,
+                              const struct lookout *lookout, struct diagnostics *diagnostics)
 {
     struct deadman *deadman = malloc(sizeof *deadman);
     if (!deadman) {
@@ -170,7 +174,8 @@ struct deadman *deadman_start(const struct cell *cell, const struct lookout *loo
     *deadman = (struct deadman){
         .cell = cell,
         .lookout = lookout,
-        .ping = ping_open(&cell->config->deadman.ping, diagnostics),
+        .ping = ping_open(&config->ping, diagnostics),
+        .interval_s = config->interval_s,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .closed = PTHREAD_COND_INITIALIZER,
         .state.last_ping_s = NAN,

@@ -6,7 +6,8 @@
 struct deadman;
 
 /* For a configuration that has a [deadman]. The lookout must outlive it. NULL after an error. */
-struct deadman *deadman_start(const struct cell *cell, const struct lookout *lookout, struct diagnostics *diagnostics);
+struct deadman *deadman_start(const struct deadman_config *config, const struct cell *cell,
+                              const struct lookout *lookout, struct diagnostics *diagnostics);
 void deadman_stop(struct deadman *deadman);
 
 struct deadman_state {

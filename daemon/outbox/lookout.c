@@ -15,6 +15,7 @@ static const double ROUND_S = 0.2;
 static const double CONNECTING_S = 10;
 
 struct watched {
+    unsigned long seat_serial;
     struct machine_status status;
     struct machine_notices notices;
     struct stop_hazard stop;
@@ -27,7 +28,7 @@ struct lookout {
     const struct cell *cell;
     struct thread thread;
     atomic_bool closing;
-    struct watched machines[CONFIG_MAX_MACHINES];
+    struct watched machines[CONFIG_MAX_MACHINES]; /* by seat */
 };
 
 static void pass_on(void *outbox, const struct notice *notice)
@@ -80,13 +81,30 @@ static void tell_of_troubles(struct outbox *outbox)
     troubles_free(&news);
 }
 
+static struct watched *notes_on(struct lookout *lookout, struct seat seat)
+{
+    struct watched *watched = &lookout->machines[seat.number];
+    if (watched->seat_serial != seat.serial) {
+        watched->seat_serial = seat.serial;
+        machine_notices_free(&watched->notices);
+        watched->notices = (struct machine_notices){0};
+        watched->stop = (struct stop_hazard){0};
+        watched->condition = NULL;
+        watched->was_running = false;
+    }
+    return watched;
+}
+
 static void *run(void *context)
 {
     struct lookout *lookout = context;
     double started_s = clock_monotonic_s();
     while (!lookout->closing) {
-        for (size_t i = 0; i < lookout->cell->machine_count; i++)
-            look_at(lookout->cell, i, &lookout->machines[i], clock_monotonic_s() < started_s + CONNECTING_S);
+        const struct cell *cell = lookout->cell;
+        cell_hold(cell);
+        for (size_t i = 0; i < cell->machine_count; i++)
+            look_at(cell, i, notes_on(lookout, cell->seats[i]), clock_monotonic_s() < started_s + CONNECTING_S);
+        cell_release(cell);
         hazards_look();
         tell_of_troubles(lookout->cell->outbox);
         clock_sleep(ROUND_S);
@@ -115,7 +133,7 @@ void lookout_stop(struct lookout *lookout)
         return;
     lookout->closing = true;
     thread_join(&lookout->thread);
-    for (size_t i = 0; i < lookout->cell->machine_count; i++) {
+    for (size_t i = 0; i < CONFIG_MAX_MACHINES; i++) {
         machine_status_free(&lookout->machines[i].status);
         machine_notices_free(&lookout->machines[i].notices);
     }
@@ -124,5 +142,5 @@ void lookout_stop(struct lookout *lookout)
 
 bool lookout_has_lost(const struct lookout *lookout, size_t index)
 {
-    return lookout->machines[index].is_lost;
+    return lookout->machines[lookout->cell->seats[index].number].is_lost;
 }

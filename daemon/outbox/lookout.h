@@ -10,5 +10,6 @@ struct lookout;
 struct lookout *lookout_start(const struct cell *cell, struct diagnostics *diagnostics);
 void lookout_stop(struct lookout *lookout);
 
-/* Any thread may ask: the machine at this index was running when its control fell silent, and still is silent. */
+/* For a thread that holds the cell: the machine at this index was running when its control fell silent, and still is
+ * silent. */
 bool lookout_has_lost(const struct lookout *lookout, size_t index);

@@ -8,43 +8,38 @@
 static const double LAST_CHANCE_S = 1;
 static const double TEST_PAUSE_S = 3;
 
-static struct courier make_courier(struct outbox *outbox, const struct outbox_target *target, size_t index)
+static struct courier make_courier(struct outbox *outbox, size_t index)
 {
     return (struct courier){
-        .outbox = outbox,
-        .target = *target,
-        .index = index,
-        .warned_s = -INFINITY,
-        .digested_s = -INFINITY,
-        .receipt_read_s = -INFINITY,
-        .health = {.name = target->name, .kind = target->driver->kind, .last_delivery_s = NAN, .test_s = NAN},
-    };
+        .outbox = outbox, .index = index, .warned_s = -INFINITY, .digested_s = -INFINITY, .receipt_read_s = -INFINITY};
 }
 
 struct outbox *outbox_start(struct store *store, const struct outbox_target *targets, size_t count,
                             const struct outbox_options *options, struct diagnostics *diagnostics)
 {
-    struct outbox *outbox = malloc(sizeof *outbox + count * sizeof outbox->couriers[0]);
+    struct outbox *outbox = malloc(sizeof *outbox);
     if (!outbox) {
+        outbox_close_targets(targets, count);
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    *outbox = (struct outbox){.store = store, .options = *options, .mutex = PTHREAD_MUTEX_INITIALIZER, .count = count};
-    for (size_t i = 0; i < count; i++)
-        outbox->couriers[i] = make_courier(outbox, &targets[i], i);
+    *outbox = (struct outbox){.store = store,
+                              .options = *options,
+                              .mutex = PTHREAD_MUTEX_INITIALIZER,
+                              .list_lock = PTHREAD_RWLOCK_INITIALIZER};
+    for (size_t i = 0; i < STORE_MAX_NOTIFIERS; i++)
+        outbox->couriers[i] = make_courier(outbox, i);
     outbox->postbag = postbag_open(options->data_dir, diagnostics);
     if (!outbox->postbag) {
+        outbox_close_targets(targets, count);
         free(outbox);
         return NULL;
     }
-    for (size_t i = 0; i < count; i++) {
-        if ((targets[i].driver->start && !targets[i].driver->start(targets[i].notifier, diagnostics)) ||
-            !thread_start(&outbox->couriers[i].thread, "outbox", courier_run, &outbox->couriers[i], diagnostics)) {
-            outbox_stop(outbox);
-            return NULL;
-        }
-    }
-    return outbox;
+    outbox_set_targets(outbox, targets, count, options->public_url);
+    if (targets_start(outbox, diagnostics))
+        return outbox;
+    outbox_stop(outbox);
+    return NULL;
 }
 
 static bool is_making_progress(struct outbox *outbox)
@@ -52,7 +47,7 @@ static bool is_making_progress(struct outbox *outbox)
     bool is_busy = false;
     for (size_t i = 0; i < outbox->count && !is_busy; i++) {
         struct notifier_health health = outbox_health(outbox, i);
-        bool sends_letters_at_once = !outbox->couriers[i].target.driver->is_for_people;
+        bool sends_letters_at_once = !outbox->listed[i]->listed.driver->is_for_people;
         is_busy = (health.owed_count > 0 || (sends_letters_at_once && health.letter_count > 0)) && !health.error;
         notifier_health_free(&health);
     }
@@ -67,15 +62,8 @@ void outbox_stop(struct outbox *outbox)
     while (is_making_progress(outbox) && clock_monotonic_s() < deadline_s)
         clock_sleep(LAST_CHANCE_S / 100);
 
-    outbox->is_stopping = true;
-    store_wake(outbox->store);
-    struct courier *end = outbox->couriers + outbox->count;
-    for (struct courier *courier = outbox->couriers; courier < end && courier->thread.started; courier++)
-        courier->target.driver->interrupt(courier->target.notifier);
-    for (struct courier *courier = outbox->couriers; courier < end; courier++)
-        thread_join(&courier->thread);
-    for (struct courier *courier = outbox->couriers; courier < end; courier++) {
-        trouble_forget(&DELIVERY_FAILED, courier->target.name);
+    targets_stop(outbox);
+    for (struct courier *courier = outbox->couriers; courier < outbox->couriers + STORE_MAX_NOTIFIERS; courier++) {
         letters_free(&courier->letters);
         notifier_health_free(&courier->health);
     }
@@ -86,11 +74,19 @@ void outbox_stop(struct outbox *outbox)
 
 void outbox_set_status(struct outbox *outbox, const char *machine, const char *json)
 {
+    pthread_rwlock_rdlock(&outbox->list_lock);
     for (size_t i = 0; i < outbox->count; i++) {
-        const struct outbox_target *target = &outbox->couriers[i].target;
-        if (target->driver->set_status)
+        const struct outbox_target *target = &outbox->listed[i]->target;
+        if (target->notifier && target->driver->set_status)
             target->driver->set_status(target->notifier, machine, json);
     }
+    pthread_rwlock_unlock(&outbox->list_lock);
+}
+
+void outbox_forget_machine(struct outbox *outbox, const char *machine)
+{
+    outbox_set_status(outbox, machine, NULL);
+    outbox_set_condition(outbox, machine, NULL);
 }
 
 /* The count where the machine has none yet. */
@@ -130,22 +126,11 @@ bool outbox_is_unreachable(struct outbox *outbox, size_t index)
     return is_unreachable;
 }
 
-double outbox_turn_after_s(const struct courier *courier)
-{
-    double after_s = 0;
-    while (courier->target.rules.is_backup) {
-        courier = &courier->outbox->couriers[courier->target.rules.after];
-        if (!outbox_is_unreachable(courier->outbox, courier->index))
-            after_s += contact_turn_s(&courier->target.rules);
-    }
-    return after_s;
-}
-
 static void hand_over(struct courier *courier, const struct letter *letter)
 {
     struct letter copy;
     if (letter_copy(&copy, letter))
-        postbag_add(courier->outbox->postbag, courier->target.name, copy);
+        postbag_add(courier->outbox->postbag, courier->listed.name, copy);
     store_wake(courier->outbox->store);
 }
 
@@ -165,9 +150,11 @@ void outbox_post_notice(struct outbox *outbox, const struct notice *notice)
     struct letter letter;
     if (!letter_of_notice(&letter, notice, clock_unix_s()))
         return;
+    pthread_rwlock_rdlock(&outbox->list_lock);
     for (size_t i = 0; i < outbox->count; i++)
-        if (wants_notice(&outbox->couriers[i].target, notice))
-            hand_over(&outbox->couriers[i], &letter);
+        if (wants_notice(&outbox->listed[i]->listed, notice))
+            hand_over(outbox->listed[i], &letter);
+    pthread_rwlock_unlock(&outbox->list_lock);
     letter_free(&letter);
 }
 
@@ -179,15 +166,17 @@ void outbox_note_change(struct outbox *outbox, const struct alarm_record *record
     if ((!has_outcome && !record->acknowledged_by) || !letter_of_update(&letter, record))
         return;
     unsigned wanted = SEND_UPDATES | (record->alarm.level == ALARM_STOP ? SEND_STOPS : SEND_WARNINGS);
+    pthread_rwlock_rdlock(&outbox->list_lock);
     for (size_t i = 0; i < outbox->count; i++)
-        if ((outbox->couriers[i].target.rules.send & wanted) == wanted)
-            hand_over(&outbox->couriers[i], &letter);
+        if ((outbox->listed[i]->listed.rules.send & wanted) == wanted)
+            hand_over(outbox->listed[i], &letter);
+    pthread_rwlock_unlock(&outbox->list_lock);
     letter_free(&letter);
 }
 
 bool outbox_ask_for_test(struct outbox *outbox, size_t index)
 {
-    struct notifier_health *health = &outbox->couriers[index].health;
+    struct notifier_health *health = &outbox->listed[index]->health;
     double now_s = clock_unix_s();
     pthread_mutex_lock(&outbox->mutex);
     bool is_free = health->test != TEST_SENDING && !(fabs(now_s - health->test_s) < TEST_PAUSE_S);
@@ -208,12 +197,15 @@ size_t outbox_count(const struct outbox *outbox)
 
 struct notifier_health outbox_health(struct outbox *outbox, size_t index)
 {
-    size_t owed_count = store_owed_count(outbox->store, index);
+    const struct courier *courier = outbox->listed[index];
+    size_t owed_count = store_owed_count(outbox->store, courier->index);
     pthread_mutex_lock(&outbox->mutex);
-    struct notifier_health health = outbox->couriers[index].health;
+    struct notifier_health health = courier->health;
     health.error = health.error ? strdup(health.error) : NULL;
     health.test_error = health.test_error ? strdup(health.test_error) : NULL;
     pthread_mutex_unlock(&outbox->mutex);
+    health.name = courier->listed.name;
+    health.kind = courier->listed.driver->kind;
     health.owed_count = owed_count;
     health.letter_count = postbag_count(outbox->postbag, health.name);
     return health;

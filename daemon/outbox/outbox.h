@@ -6,13 +6,17 @@
 #include "daemon/outbox/rules.h"
 #include "daemon/store/store.h"
 
-/* An opened notifier. It and the name stay the caller's, who closes it after outbox_stop(). */
+/* An opened notifier, which the outbox takes over. The name must outlive the store. */
 struct outbox_target {
     const char *name; /* "mqtt", or the NAME of [push NAME] */
     const struct notifier_driver *driver;
     void *notifier;
     struct contact_rules rules;
+    bool is_unchanged; /* it was opened just as the one of this name that the outbox has, which can stay */
 };
+
+/* For those that no outbox has taken over. */
+void outbox_close_targets(const struct outbox_target *targets, size_t count);
 
 struct outbox;
 
@@ -32,10 +36,19 @@ struct outbox *outbox_start(struct store *store, const struct outbox_target *tar
 /* Gives what is owed a moment to go out, then cuts the sends short. The rest goes out after the next start. */
 void outbox_stop(struct outbox *outbox);
 
+/* A reload takes two steps. The first does not wait, and changes the list: meanwhile no thread may ask for a notifier
+ * by its place in it. The second ends and starts the threads of those that have changed. What each is owed goes by its
+ * name. */
+void outbox_set_targets(struct outbox *outbox, const struct outbox_target *targets, size_t count,
+                        const char *public_url);
+void outbox_follow_targets(struct outbox *outbox);
+
 /* Any thread may call the rest, and none blocks. */
 
 /* Hands a machine's status to every notifier that keeps one. */
 void outbox_set_status(struct outbox *outbox, const char *machine, const char *json);
+/* Takes back all that is kept of a machine which is no longer watched. */
+void outbox_forget_machine(struct outbox *outbox, const char *machine);
 /* What late messages say of the machine, such as "on hold"; NULL where unknown. Both must outlive the outbox. */
 void outbox_set_condition(struct outbox *outbox, const char *machine, const char *condition);
 /* To each contact that wants its kind. */

@@ -99,7 +99,9 @@ static void *run(void *argument)
 {
     struct herald *herald = argument;
     while (!herald->closing) {
+        cell_hold(herald->cell);
         look(herald);
+        cell_release(herald->cell);
         clock_sleep(NAP_S);
     }
     return NULL;

@@ -84,7 +84,7 @@ static void get_machine_stock(void *context, const struct http_request *request,
     const struct cell *cell = context;
     struct scene_question question = read_what_is_known(request);
     for (size_t i = 0; i < cell->machine_count; i++) {
-        if (strcmp(cell->config->machines[i].name, request->parameter) == 0) {
+        if (strcmp(cell->machine_configs[i]->name, request->parameter) == 0) {
             reply->content_type = CONTENT_TYPE;
             show_machine(cell, cell->machines[i], &question, &reply->body);
             return;

@@ -88,6 +88,45 @@ void store_settle(struct store *store, size_t notifier, int64_t id, enum settlem
     pthread_mutex_unlock(&store->mutex);
 }
 
+/* Once all indexes have been used, that of a notifier which is gone is cleared for another. */
+static size_t take_free_index(struct store *store, notifier_set taken)
+{
+    if (store->notifiers.count < STORE_MAX_NOTIFIERS)
+        return store->notifiers.count++;
+    notifier_set long_gone = ~(taken | store->configured);
+    size_t index = (size_t)__builtin_ctzll(long_gone ? long_gone : ~taken);
+    notifier_set others = ~((notifier_set)1 << index);
+    for (struct entry *entry = store->entries; entry < store->entries + store->entry_count; entry++) {
+        entry->owed &= others;
+        entry->delivered &= others;
+        entry->refused &= others;
+        entry->passed &= others;
+        entry->followed &= others;
+    }
+    return index;
+}
+
+void store_set_notifiers(struct store *store, const char *const *names, size_t count, size_t *indexes)
+{
+    notifier_set taken = 0;
+    pthread_mutex_lock(&store->mutex);
+    for (size_t i = 0; i < count; i++) {
+        indexes[i] = STORE_MAX_NOTIFIERS;
+        for (size_t k = 0; k < store->notifiers.count; k++)
+            if (strcmp(store->notifiers.items[k], names[i]) == 0)
+                indexes[i] = k;
+        taken |= indexes[i] < STORE_MAX_NOTIFIERS ? (notifier_set)1 << indexes[i] : 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (indexes[i] == STORE_MAX_NOTIFIERS)
+            indexes[i] = take_free_index(store, taken);
+        store->notifiers.items[indexes[i]] = names[i];
+        taken |= (notifier_set)1 << indexes[i];
+    }
+    store->configured = taken;
+    pthread_mutex_unlock(&store->mutex);
+}
+
 unsigned long store_news(struct store *store)
 {
     pthread_mutex_lock(&store->mutex);

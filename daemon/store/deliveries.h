@@ -53,3 +53,7 @@ unsigned long store_news(struct store *store);
 /* Returns once store_news() is past `seen`, or after `timeout_s`. */
 void store_wait_for_news(struct store *store, unsigned long seen, double timeout_s);
 void store_wake(struct store *store);
+
+/* From now on new alarms are owed to these, whose names must outlive the store. `indexes` gets each one's index, which
+ * is the one that it had before, if any. What a notifier that is left out is owed waits for its return. */
+void store_set_notifiers(struct store *store, const char *const *names, size_t count, size_t *indexes);

@@ -79,11 +79,14 @@ bool entry_replace_record(struct entry *entry, const struct alarm_record *record
 
 bool entry_follow_up(struct entry *entry, size_t notifier, size_t notifier_count, const struct follow_up *follow_up)
 {
-    if (!entry->follow_ups)
-        entry->follow_ups = calloc(notifier_count, sizeof *entry->follow_ups);
-    if (!entry->follow_ups)
-        return false;
-    entry->follow_up_count = notifier_count;
+    if (entry->follow_up_count < notifier_count) {
+        struct follow_up *grown = realloc(entry->follow_ups, notifier_count * sizeof *grown);
+        if (!grown)
+            return false;
+        memset(grown + entry->follow_up_count, 0, (notifier_count - entry->follow_up_count) * sizeof *grown);
+        entry->follow_ups = grown;
+        entry->follow_up_count = notifier_count;
+    }
     entry->follow_ups[notifier] = *follow_up;
     entry->followed |= (notifier_set)1 << notifier;
     return true;

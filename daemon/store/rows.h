@@ -5,7 +5,7 @@
 #include "daemon/store/entry.h"
 
 struct notifier_names {
-    char *items[STORE_MAX_NOTIFIERS];
+    const char *items[STORE_MAX_NOTIFIERS];
     size_t count;
 };
 

@@ -5,7 +5,6 @@
 #include "daemon/thread.h"
 
 struct store {
-    struct notifier_names notifiers;
     alarm_visitor *on_change;
     void *context;
     struct thread writer;
@@ -15,6 +14,8 @@ struct store {
     struct database database;
 
     pthread_mutex_t mutex; /* guards what follows, and is never held while the disk is used */
+    struct notifier_names notifiers;
+    notifier_set configured; /* one that a reload has removed keeps its index, and what it is owed */
     pthread_cond_t changed;
     pthread_cond_t has_news;
     unsigned long news;

@@ -48,15 +48,14 @@ static void free_store(struct store *store)
     for (size_t i = 0; i < store->entry_count; i++)
         entry_free(&store->entries[i]);
     free(store->entries);
-    for (size_t i = 0; i < store->notifiers.count; i++)
-        free(store->notifiers.items[i]);
     diag_free(&store->write_failure);
     database_close(&store->database);
     free(store);
 }
 
-static bool copy_names(struct notifier_names *names, const struct store_config *config, struct diagnostics *diagnostics)
+static bool take_names(struct store *store, const struct store_config *config, struct diagnostics *diagnostics)
 {
+    struct notifier_names *names = &store->notifiers;
     if (config->notifier_count > STORE_MAX_NOTIFIERS)
         return diag_error(diagnostics, NULL, 0, "there are %zu notifiers, and the limit is %d", config->notifier_count,
                           STORE_MAX_NOTIFIERS);
@@ -65,9 +64,8 @@ static bool copy_names(struct notifier_names *names, const struct store_config *
         for (size_t i = 0; i < names->count; i++)
             if (strcmp(names->items[i], name) == 0)
                 return diag_error(diagnostics, NULL, 0, "two notifiers are named '%s'", name);
-        names->items[names->count] = strdup(name);
-        if (!names->items[names->count])
-            return diag_out_of_memory(diagnostics);
+        names->items[names->count] = name;
+        store->configured |= (notifier_set)1 << names->count;
     }
     return true;
 }
@@ -88,8 +86,7 @@ struct store *store_open(const struct store_config *config, struct diagnostics *
         .has_news = PTHREAD_COND_INITIALIZER,
         .written = PTHREAD_COND_INITIALIZER,
     };
-    if (database_open(&store->database, config->data_dir, diagnostics) &&
-        copy_names(&store->notifiers, config, diagnostics) &&
+    if (database_open(&store->database, config->data_dir, diagnostics) && take_names(store, config, diagnostics) &&
         rows_last_id(&store->database, &store->last_id, diagnostics) &&
         rows_load(&store->database, &store->notifiers, append_entry, store, diagnostics) &&
         thread_start(&store->writer, "store", store_write_changes, store, diagnostics))
@@ -139,10 +136,8 @@ void store_unlock_and_announce(struct store *store, const struct entry *entry)
 int64_t store_add_alarm(struct store *store, const struct alarm_record *record)
 {
     struct entry added = {.record = *record};
-    for (size_t i = 0; i < store->notifiers.count; i++)
-        added.owed |= (notifier_set)1 << i;
-
     pthread_mutex_lock(&store->mutex);
+    added.owed = store->configured;
     added.record.alarm.id = ++store->last_id;
     struct entry *entry = append_entry(store, &added) ? &store->entries[store->entry_count - 1] : NULL;
     if (entry)

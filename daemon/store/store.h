@@ -36,7 +36,8 @@ typedef void alarm_visitor(void *context, const struct alarm_record *record);
 
 struct store_config {
     const char *data_dir; /* made if it is missing; NULL keeps nothing on disk */
-    /* Every new alarm is owed to each of these. The names are stored, so that delivery goes on after a restart. */
+    /* Every new alarm is owed to each of these. The names are stored, so that delivery goes on after a restart, and
+     * must outlive the store. */
     const char *const *notifier_names;
     size_t notifier_count;
     /* Told of each new or changed alarm, on the thread that added or changed it, so it must not block. May be NULL. */

@@ -38,7 +38,7 @@ static void forget_oldest(struct store *store)
     size_t count = 0;
     for (; store->entry_count - count > STORE_RECENT_ALARMS; count++) {
         struct entry *entry = &store->entries[count];
-        if (entry->owed || entry->followed || entry->revision != entry->saved_revision)
+        if ((entry->owed | entry->followed) & store->configured || entry->revision != entry->saved_revision)
             break;
         entry_free(entry);
     }
@@ -52,13 +52,14 @@ static bool save_batch(struct store *store)
 {
     struct entry batch[BATCH_SIZE];
     size_t count = copy_unsaved(store, batch);
+    struct notifier_names notifiers = store->notifiers;
     bool was_failing = store->write_failure.error_count > 0;
     pthread_mutex_unlock(&store->mutex);
 
     struct diagnostics failure = {0};
     pthread_mutex_lock(&store->database_mutex);
-    bool ok = count > 0 ? rows_save(&store->database, batch, count, &store->notifiers, &failure)
-                        : diag_out_of_memory(&failure);
+    bool ok =
+        count > 0 ? rows_save(&store->database, batch, count, &notifiers, &failure) : diag_out_of_memory(&failure);
     pthread_mutex_unlock(&store->database_mutex);
     if (!ok && !was_failing)
         log_error("store", "cannot save alarms: %s; they are kept in memory and still sent",

@@ -28,9 +28,9 @@ struct watchdog {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     bool closing;
+    char *dashboard_url;
 
     /* The thread's own. */
-    char *dashboard_url;
     double timeout_s; /* 0 where systemd keeps no watchdog */
     double round_s;
     struct pulse_census census;
@@ -97,7 +97,9 @@ static char *describe(const struct watchdog *self)
 
 static void show_status(struct watchdog *self)
 {
+    pthread_mutex_lock(&self->lock);
     char *status = describe(self);
+    pthread_mutex_unlock(&self->lock);
     if (status && text_replace(&self->status, status))
         systemd_notify_status(status);
     free(status);
@@ -150,6 +152,17 @@ struct watchdog *watchdog_start(const char *dashboard_url, struct diagnostics *d
         return self;
     watchdog_stop(self);
     return NULL;
+}
+
+void watchdog_set_dashboard_url(struct watchdog *watchdog, const char *dashboard_url)
+{
+    char *copy = strdup(dashboard_url);
+    if (!copy)
+        return;
+    pthread_mutex_lock(&watchdog->lock);
+    free(watchdog->dashboard_url);
+    watchdog->dashboard_url = copy;
+    pthread_mutex_unlock(&watchdog->lock);
 }
 
 void watchdog_stop(struct watchdog *watchdog)

@@ -16,4 +16,5 @@ struct watchdog;
 
 /* Without systemd it only reports a stuck loop as a trouble. NULL after an error. */
 struct watchdog *watchdog_start(const char *dashboard_url, struct diagnostics *diagnostics);
+void watchdog_set_dashboard_url(struct watchdog *watchdog, const char *dashboard_url);
 void watchdog_stop(struct watchdog *watchdog);

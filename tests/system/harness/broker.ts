@@ -19,9 +19,9 @@ export class Subscriber {
   messages<T>(topic: string): Message<T>[] {
     const wholeLines = this.child.stdout.split("\n").slice(0, -1);
     return wholeLines
-      .map((line) => JSON.parse(line) as Message<string>)
+      .map((line) => JSON.parse(line) as Message<string | null>)
       .filter((message) => message.topic === topic)
-      .map((message) => ({ ...message, payload: JSON.parse(message.payload) as T }));
+      .map((message) => ({ ...message, payload: JSON.parse(message.payload ?? "null") as T }));
   }
 
   untilMessage<T>(topic: string, holds: (payload: T) => boolean = () => true): Promise<Message<T>> {

@@ -71,7 +71,7 @@ export class Station<C extends Control = Control> {
 }
 
 export class Cell {
-  private readonly sections: string[] = [];
+  private readonly sections = new Map<string, Record<string, string>>();
 
   private constructor(
     private readonly scope: Scope,
@@ -87,7 +87,16 @@ export class Cell {
   }
 
   addSection(name: string, keys: Record<string, string>): void {
-    this.sections.push([`[${name}]`, ...Object.entries(keys).map(([key, value]) => `${key} = ${value}`)].join("\n"));
+    this.sections.set(name, keys);
+  }
+
+  /** Keeps the keys that are not given. */
+  changeSection(name: string, keys: Record<string, string>): void {
+    this.sections.set(name, { ...this.sections.get(name), ...keys });
+  }
+
+  removeSection(name: string): void {
+    this.sections.delete(name);
   }
 
   /** An idle mill that speaks SHDR. `keys` add to its section, or replace what is there. */
@@ -109,7 +118,10 @@ export class Cell {
   /** Returns the file's path. */
   async writeConfig(): Promise<string> {
     const path = join(this.folder, "cutwatch.conf");
-    await writeFile(path, this.sections.join("\n\n") + "\n");
+    const sections = [...this.sections].map(([name, keys]) =>
+      [`[${name}]`, ...Object.entries(keys).map(([key, value]) => `${key} = ${value}`)].join("\n"),
+    );
+    await writeFile(path, sections.join("\n\n") + "\n");
     return path;
   }
 

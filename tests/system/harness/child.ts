@@ -49,8 +49,12 @@ export class Child {
     return until(`${this.name} to exit`, () => this.exit);
   }
 
-  end(signal: NodeJS.Signals): Promise<number | string> {
+  signal(signal: NodeJS.Signals): void {
     if (this.exit === undefined) this.process.kill(signal);
+  }
+
+  end(signal: NodeJS.Signals): Promise<number | string> {
+    this.signal(signal);
     return this.finished();
   }
 

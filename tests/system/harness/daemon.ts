@@ -30,6 +30,7 @@ export interface Machine {
   name: string;
   state: string;
   mode: string;
+  pending_change: string | null;
   operator_hold: { by: string; stop: string } | null;
   program: string | null;
   line: number | null;
@@ -46,6 +47,7 @@ export interface Machine {
 }
 
 export interface Health {
+  configuration: { reloads: number; refusals: number; waiting: string[] };
   store: { unsaved: number; error: string | null };
   notifiers: { name: string; owed: number; error: string | null }[];
 }
@@ -86,6 +88,15 @@ export class Daemon {
 
   async stop(): Promise<void> {
     assert.equal(await this.child.end("SIGTERM"), 0, "cutwatch's exit status");
+  }
+
+  /** Sends SIGHUP, and tells what became of it. */
+  async reload(): Promise<"taken" | "refused"> {
+    const logged = this.child.stderr.length;
+    this.child.signal("SIGHUP");
+    const outcome = /reload: (reloaded|refused;)/;
+    const [, word] = await until("the reload", () => outcome.exec(this.child.stderr.slice(logged)));
+    return word === "reloaded" ? "taken" : "refused";
   }
 
   async kill(): Promise<void> {

@@ -24,11 +24,14 @@ export async function freePort(): Promise<number> {
 
 export abstract class Listener {
   port = 0;
+  /** All that it has accepted. */
+  connectionCount = 0;
   protected readonly sockets = new Set<Socket>();
   protected abstract readonly server: Server;
 
   async start(scope: Scope): Promise<this> {
     this.server.on("connection", (socket) => {
+      this.connectionCount++;
       this.sockets.add(socket.setNoDelay());
       socket.on("close", () => this.sockets.delete(socket));
       socket.on("error", () => socket.destroy());
@@ -41,6 +44,10 @@ export abstract class Listener {
 
   get address(): string {
     return `${LOOPBACK}:${this.port}`;
+  }
+
+  get isConnected(): boolean {
+    return this.sockets.size > 0;
   }
 
   async comeUp(): Promise<void> {

@@ -9,6 +9,7 @@
 
 /* A notifier that answers from a script: (r)etry, re(f)use or (h)ang. After its end it takes everything. */
 struct scripted {
+    int close_count;
     const char *script;
     struct text attempts; /* the alarms' ids; read it once the outbox has stopped */
     atomic_bool is_hanging;
@@ -44,8 +45,13 @@ static void interrupt(void *handle)
     ((struct scripted *)handle)->is_interrupted = true;
 }
 
+static void close_scripted(void *handle)
+{
+    ((struct scripted *)handle)->close_count++;
+}
+
 static const struct notifier_driver scripted_driver = {
-    .kind = "scripted", .send = send_scripted, .is_healthy = is_up, .interrupt = interrupt};
+    .kind = "scripted", .send = send_scripted, .is_healthy = is_up, .interrupt = interrupt, .close = close_scripted};
 
 struct rig {
     struct scripted first;
@@ -60,8 +66,9 @@ static void start(struct rig *rig, const char *first_script, int alarm_count)
     struct diagnostics diagnostics = {0};
     const char *names[] = {"first", "second"};
     rig->store = store_open(&(struct store_config){.notifier_names = names, .notifier_count = 2}, &diagnostics);
-    const struct outbox_target targets[] = {{names[0], &scripted_driver, &rig->first, {.send = SEND_EVERYTHING}},
-                                            {names[1], &scripted_driver, &rig->second, {.send = SEND_EVERYTHING}}};
+    const struct outbox_target targets[] = {
+        {names[0], &scripted_driver, &rig->first, {.send = SEND_EVERYTHING}, false},
+        {names[1], &scripted_driver, &rig->second, {.send = SEND_EVERYTHING}, false}};
     rig->outbox = outbox_start(rig->store, targets, 2, &(struct outbox_options){0}, &diagnostics);
     assert_non_null(rig->outbox);
     for (int i = 0; i < alarm_count; i++)
@@ -71,6 +78,7 @@ static void start(struct rig *rig, const char *first_script, int alarm_count)
 static void finish(struct rig *rig, const char *first_attempts, size_t first_owed_count, const char *second_attempts)
 {
     outbox_stop(rig->outbox);
+    assert_int_equal(rig->first.close_count, 1);
     assert_string_equal(rig->first.attempts.size ? rig->first.attempts.bytes : "", first_attempts);
     assert_string_equal(rig->second.attempts.size ? rig->second.attempts.bytes : "", second_attempts);
     assert_int_equal(store_owed_count(rig->store, 0), first_owed_count);

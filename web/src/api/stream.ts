@@ -5,7 +5,7 @@ import type { Events } from "./types.ts";
 export const SILENCE_LIMIT_MS = 5000;
 const CATCH_UP_MS = 300;
 const RETRY_MS = 1500;
-const EVENT_NAMES = ["machine", "samples", "alarm", "tick"] as const;
+const EVENT_NAMES = ["machine", "machines", "samples", "alarm", "tick"] as const;
 
 interface StreamEvents extends Events {
   /** Nothing is replayed, so this is the moment to fetch what was missed. */

@@ -6,6 +6,8 @@ export interface Machine {
   state: "running" | "hold" | "idle" | "unknown" | "offline";
   mode: "observe" | "armed";
   configured_mode: "observe" | "armed";
+  /** What a reload has left for later. */
+  pending_change?: string | null;
   program: string | null;
   line: number | null;
   tool: number | null;
@@ -187,6 +189,8 @@ export interface Session {
 /** The server-sent events, by name. */
 export interface Events {
   machine: Machine;
+  /** The names of all machines, after a reload. */
+  machines: string[];
   samples: { machine: string; samples: Sample[] };
   alarm: Alarm;
   /** Only from a daemon that has no machine. */

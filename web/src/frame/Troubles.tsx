@@ -17,6 +17,30 @@ export function LostConnection() {
   );
 }
 
+const MOST_CHANGES_SPELLED_OUT = 3;
+
+function PendingChanges() {
+  const waiting = useShop()
+    .machines()
+    .flatMap(({ name, live }) => (live?.pending_change ? [{ name, change: live.pending_change }] : []));
+  if (waiting.length > MOST_CHANGES_SPELLED_OUT) {
+    return (
+      <Notice tone="quiet" label={`Changes to ${waiting.length} machines are waiting.`}>
+        Until its cycle ends, each is watched as before: {waiting.map(({ name }) => name).join(", ")}.
+      </Notice>
+    );
+  }
+  return (
+    <>
+      {waiting.map(({ name, change }) => (
+        <Notice key={name} tone="quiet" label={`A change to ${name} is waiting.`}>
+          {change}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
 export function HealthNotices({ health: { troubles = [], store, archive, notifiers } }: { health: Health }) {
   const { alarmsError } = useShop();
   // A contact's failure shows at once, and becomes a trouble only when it lasts.
@@ -53,6 +77,7 @@ export function HealthNotices({ health: { troubles = [], store, archive, notifie
             </Notice>
           ),
       )}
+      <PendingChanges />
     </>
   );
 }

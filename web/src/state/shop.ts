@@ -41,6 +41,7 @@ export class Shop {
   constructor(readonly stream: Stream) {
     stream.on("opened", () => this.opened());
     stream.on("machine", (machine) => this.heardMachine(machine));
+    stream.on("machines", (names) => this.heardNames(names));
     stream.on("alarm", (alarm) => this.heardAlarm(alarm));
     stream.on("tick", ({ time }) => this.heardOfNoMachine(time));
     stream.on("lost", () => {
@@ -93,6 +94,13 @@ export class Shop {
     if (last && !this.hasComeRound) this.cameRound();
     this.lastHeardMs = heardMs;
     this.time = machine.time;
+    this.changed();
+  }
+
+  /** Each of them has just reported, so this only drops the others and sets the order. */
+  private heardNames(names: string[]): void {
+    const kept = [...this.reports].filter(([name]) => names.includes(name));
+    this.reports = new Map(kept.sort(([a], [b]) => names.indexOf(a) - names.indexOf(b)));
     this.changed();
   }
 

@@ -1,0 +1,52 @@
+#include "daemon/cell.h"
+
+#include <errno.h>
+
+#include "daemon/clock.h"
+#include "daemon/log.h"
+
+static const double TRY_AGAIN_S = 0.002;
+static const double SLOW_AFTER_S = 10;
+
+void cell_hold(const struct cell *cell)
+{
+    pthread_rwlock_rdlock((pthread_rwlock_t *)&cell->lock);
+}
+
+void cell_release(const struct cell *cell)
+{
+    pthread_rwlock_unlock((pthread_rwlock_t *)&cell->lock);
+}
+
+/* It only tries, so that no reader ever queues behind it while one request hangs on a disk. */
+void cell_begin_change(struct cell *cell)
+{
+    double complain_s = clock_monotonic_s() + SLOW_AFTER_S;
+    while (pthread_rwlock_trywrlock(&cell->lock) == EBUSY) {
+        clock_sleep(TRY_AGAIN_S);
+        if (clock_monotonic_s() > complain_s) {
+            log_warning(NULL, "the reload waits for a request to the dashboard that has not ended; watching goes on");
+            complain_s = INFINITY;
+        }
+    }
+}
+
+void cell_end_change(struct cell *cell)
+{
+    cell->revision++;
+    pthread_rwlock_unlock(&cell->lock);
+}
+
+size_t cell_find_machine(const struct cell *cell, const char *name)
+{
+    size_t index = 0;
+    while (index < cell->machine_count && !text_equal(cell->machine_configs[index]->name, name))
+        index++;
+    return index;
+}
+
+const struct machine_config *cell_find_machine_config(const struct cell *cell, const char *name)
+{
+    size_t index = cell_find_machine(cell, name);
+    return index < cell->machine_count ? cell->machine_configs[index] : NULL;
+}
