@@ -1,12 +1,12 @@
 #include "daemon/log.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "daemon/clock.h"
+#include "daemon/log_queue.h"
 
 /* How many bytes at `at` form a character that a terminal or a log viewer would act on: 0 for an ordinary one. */
 static size_t control_size(const unsigned char *at)
@@ -59,8 +59,8 @@ PRINTF_LIKE(3, 0) static void write_line(const char *level, const char *subject,
     char *message = text_vformat(format, arguments);
     struct text line = {0};
     bool formatted = message && log_format_line(&line, clock_unix_s(), level, subject, message);
-    /* One call, which stdio locks, keeps the lines of different threads apart. */
-    fputs(formatted ? line.bytes : "error: out of memory while writing the log\n", stderr);
+    const char *bytes = formatted ? line.bytes : "error: out of memory while writing the log\n";
+    log_queue_write(bytes, strlen(bytes));
     text_free(&line);
     free(message);
 }

@@ -4,7 +4,7 @@
 #include "core/base/diagnostics.h"
 
 /* `subject` is the machine, notifier or part that the line is about, or NULL. Control characters are written as
- * escapes, so no text can start a line of its own. Writing can block: a stop goes out before it is logged. */
+ * escapes, so no text can start a line of its own. In the daemon no call waits: see log_queue.h. */
 void log_info(const char *subject, const char *format, ...) PRINTF_LIKE(2, 3);
 void log_warning(const char *subject, const char *format, ...) PRINTF_LIKE(2, 3);
 void log_error(const char *subject, const char *format, ...) PRINTF_LIKE(2, 3);

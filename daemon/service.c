@@ -85,7 +85,10 @@ static bool start_alarm_chain(struct service *service, struct diagnostics *diagn
     const char *names[STORE_MAX_NOTIFIERS];
     for (size_t i = 0; i < cell->config->contact_count; i++)
         names[i] = cell->config->contacts[i].name;
-    struct store_config store = {cell->config->data_dir, names, cell->config->contact_count, announce_alarm, cell};
+    struct store_config store = {
+        cell->config->data_dir, names, cell->config->contact_count, announce_alarm, cell,
+        /* Receivers drop repeats by id. Unlike anything in data_dir, the time is never lost or restored. */
+        .first_id = llround(fmax(1, clock_unix_s() * 1000)), .longest_hold_back_s = 1};
     cell->store = store_open(&store, diagnostics);
     struct contacts contacts = {.count = 0};
     if (!cell->store || !start_access(service, diagnostics) ||

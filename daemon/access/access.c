@@ -6,25 +6,36 @@
 
 #include "daemon/clock.h"
 #include "daemon/config/config.h"
+#include "daemon/disk_trouble.h"
 #include "daemon/log.h"
 #include "daemon/systemd/notify.h"
 
-/* How soon a failed save is tried again, and a session's use reaches the disk. */
+/* How soon a session's use reaches the disk. */
 static const double SAVE_EVERY_S = 10;
+static const double RETRY_S = 2;
+
+static bool save_record(struct audit *audit, struct diagnostics *diagnostics)
+{
+    struct diagnostics ignored = {0};
+    audit_repair(audit);
+    bool is_saved = audit_save(audit, &ignored);
+    diag_free(&ignored);
+    if (is_saved)
+        return true;
+    audit_repair(audit);
+    return audit_save(audit, diagnostics);
+}
 
 static void save(struct access *access)
 {
     struct diagnostics diagnostics = {0};
     bool ok = sessions_save(access->sessions, &diagnostics);
-    ok &= audit_save(access->audit, &diagnostics);
+    ok &= save_record(access->audit, &diagnostics);
     char *error = ok ? NULL : diag_describe_first_error(&diagnostics);
     pthread_mutex_lock(&access->lock);
-    bool is_news = text_replace(&access->save_error, error);
+    text_replace(&access->save_error, error);
     pthread_mutex_unlock(&access->lock);
-    if (is_news && error)
-        log_error("access", "logins and the record of who did what are in memory only: %s", error);
-    else if (is_news)
-        log_info("access", "logins and the record of who did what are saved again");
+    disk_trouble_set(DISK_LOGINS, error);
     free(error);
     diag_free(&diagnostics);
 }
@@ -33,7 +44,7 @@ static void *keep_saving(void *argument)
 {
     struct access *access = argument;
     for (bool is_last = false; !is_last;) {
-        double deadline_s = clock_monotonic_s() + SAVE_EVERY_S;
+        double deadline_s = clock_monotonic_s() + (access->save_error ? RETRY_S : SAVE_EVERY_S);
         pthread_mutex_lock(&access->lock);
         while (!access->has_news && !access->is_stopping && clock_wait_until(&access->woken, &access->lock, deadline_s))
             continue;
@@ -103,7 +114,7 @@ struct access *access_start(const struct access_config *config, struct diagnosti
     throttle_init(&access->throttle);
     verifier_init(&access->verifier);
     name_cookie(access);
-    access->roster = roster_new(config->data_dir);
+    access->roster = roster_start(config->data_dir, diagnostics);
     access->sessions = sessions_load(config->data_dir, diagnostics);
     access->audit = audit_new(config->data_dir);
     bool is_whole = spell_commands(access) && access->roster && access->sessions && access->audit;
@@ -123,7 +134,7 @@ void access_stop(struct access *access)
     thread_join(&access->saver);
     audit_free(access->audit);
     sessions_free(access->sessions);
-    roster_free(access->roster);
+    roster_stop(access->roster);
     text_free(&access->program);
     text_free(&access->config_option);
     free(access->save_error);

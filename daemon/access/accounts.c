@@ -7,9 +7,10 @@
 #include <unistd.h>
 
 #include "core/base/array.h"
-#include "daemon/access/private_database.h"
 #include "daemon/clock.h"
 #include "daemon/json.h"
+#include "daemon/store/repair.h"
+#include "daemon/store/salvage.h"
 #include "daemon/store/statement.h"
 
 static const char *const migrations[] = {
@@ -20,11 +21,12 @@ static const char *const migrations[] = {
 };
 
 /* With no write-ahead log each change reaches the file itself, where the daemon looks for it. */
-static const struct database_layout layout = {
+const struct database_layout ACCOUNTS_LAYOUT = {
     .migrations = migrations,
     .version = ARRAY_LENGTH(migrations),
     .pragmas = "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON",
     .busy_timeout_ms = 5000,
+    .mode = 0600,
 };
 
 const char *account_kind_name(enum account_kind kind)
@@ -83,34 +85,80 @@ static bool read_row(struct statement *row, struct account *account)
     return (copy_whole(account->name, sizeof account->name, read_string(row)) &&
             copy_whole(account->hash, sizeof account->hash, read_string(row)) &&
             copy_whole(account->stamp.digits, sizeof account->stamp.digits, read_string(row))) ||
-           diag_error(row->diagnostics, row->database->path, 0, "an entry is damaged");
+           database_report_damage(row->database, "an entry is damaged", row->diagnostics);
 }
 
-static bool is_absent(const char *data_dir)
+static bool read_rows(struct database *database, struct account_list *list, struct diagnostics *diagnostics)
 {
-    char *path = text_format("%s/" ACCOUNTS_FILE, data_dir);
-    bool absent = path && access(path, F_OK) != 0 && errno == ENOENT;
-    free(path);
-    return absent;
-}
-
-bool accounts_read(const char *data_dir, struct account_list *list, struct diagnostics *diagnostics)
-{
-    struct database database;
-    if (is_absent(data_dir))
-        return true;
-    if (!private_database_open(&database, data_dir, ACCOUNTS_FILE, &layout, diagnostics))
-        return false;
     struct statement rows = statement_begin(
-        &database, "SELECT kind, role, added, name, hash, stamp FROM accounts ORDER BY kind DESC, name", diagnostics);
+        database, "SELECT kind, role, added, name, hash, stamp FROM accounts ORDER BY kind DESC, name", diagnostics);
     bool ok = true;
     while (ok && statement_next(&rows)) {
         ok = ARRAY_RESERVE(list->items, list->capacity, list->count + 1) ? read_row(&rows, &list->items[list->count])
                                                                          : diag_out_of_memory(diagnostics);
         list->count += ok;
     }
-    ok &= statement_end(&rows);
+    return statement_end(&rows) && ok;
+}
+
+bool accounts_read(const char *data_dir, struct account_list *list, struct diagnostics *diagnostics)
+{
+    char *path = text_format("%s/" ACCOUNTS_FILE, data_dir);
+    if (!path)
+        return diag_out_of_memory(diagnostics);
+    struct database database = {0};
+    bool ok = (access(path, F_OK) != 0 && errno == ENOENT) ||
+              (database_open_existing(&database, path, &ACCOUNTS_LAYOUT, diagnostics) &&
+               repair_check(&database, &ACCOUNTS_LAYOUT, diagnostics) && read_rows(&database, list, diagnostics));
     database_close(&database);
+    list->is_file_damaged = !ok && database.fault == DATABASE_DAMAGED;
+    free(path);
+    return ok;
+}
+
+static bool write_known(void *known, struct database *draft, struct diagnostics *diagnostics)
+{
+    const struct account_list *list = known;
+    struct statement row = statement_begin(draft, "INSERT INTO accounts VALUES (?, ?, ?, ?, ?, ?)", diagnostics);
+    for (size_t i = 0; i < list->count; i++) {
+        const struct account *account = &list->items[i];
+        bind_string(&row, account_kind_name(account->kind));
+        bind_string(&row, account->name);
+        bind_string(&row, role_name(account->role));
+        bind_string(&row, account->hash);
+        bind_string(&row, account->stamp.digits);
+        bind_real(&row, account->added_s);
+        statement_next(&row);
+    }
+    return statement_end(&row);
+}
+
+static bool write_salvaged(void *path, struct database *draft, struct diagnostics *diagnostics)
+{
+    _Static_assert(ACCOUNT_NAME_MAX_BYTES == 64 && sizeof((struct account *)0)->hash == 128, "as in the statement");
+    return salvage_rows(draft, &ACCOUNTS_LAYOUT, path, NULL, diagnostics) &&
+           database_run(draft,
+                        "DELETE FROM accounts WHERE length(CAST(name AS BLOB)) > 64 OR "
+                        "length(CAST(hash AS BLOB)) >= 128 OR length(CAST(stamp AS BLOB)) <> 64",
+                        diagnostics);
+}
+
+bool accounts_repair(const char *data_dir, const struct account_list *known, const char *damage,
+                     struct diagnostics *diagnostics)
+{
+    char *path = text_format("%s/" ACCOUNTS_FILE, data_dir);
+    struct repair repair = {
+        .path = path,
+        .layout = &ACCOUNTS_LAYOUT,
+        .damage = damage,
+        .outcome = known ? "The new file holds all users and tokens as they last were"
+                         : "The new file holds the users and tokens that could still be read. 'cutwatch user list' "
+                           "shows them, and 'cutwatch user add' adds those that are missing",
+        .fill = known ? write_known : write_salvaged,
+        .context = known ? (void *)known : path,
+    };
+    bool ok = path ? repair_database(&repair, diagnostics) : diag_out_of_memory(diagnostics);
+    free(path);
     return ok;
 }
 
@@ -148,7 +196,11 @@ static bool change(const char *data_dir, const char *sql, const struct account *
                    struct diagnostics *diagnostics)
 {
     struct database database;
-    if (!private_database_open(&database, data_dir, ACCOUNTS_FILE, &layout, diagnostics))
+    char *path = text_format("%s/" ACCOUNTS_FILE, data_dir);
+    bool is_open =
+        path ? database_open(&database, path, &ACCOUNTS_LAYOUT, diagnostics) : diag_out_of_memory(diagnostics);
+    free(path);
+    if (!is_open)
         return false;
     struct hex256 new_stamp = secret_new();
     const char *const values[] = {account_kind_name(account->kind), account->name, account->stamp.digits,

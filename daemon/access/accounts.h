@@ -1,4 +1,4 @@
-/* Users and API tokens, in data_dir/accounts.db. The commands write it, and the daemon only reads it. */
+/* Users and API tokens, in data_dir/accounts.db. The commands write it, and the daemon reads and repairs it. */
 #pragma once
 
 #include <cjson/cJSON.h>
@@ -7,6 +7,8 @@
 #include "daemon/access/secret.h"
 
 #define ACCOUNTS_FILE "accounts.db"
+
+extern const struct database_layout ACCOUNTS_LAYOUT;
 
 enum {
     ACCOUNT_NAME_MAX_BYTES = 64
@@ -31,6 +33,7 @@ struct account_list {
     struct account *items;
     size_t count;
     size_t capacity;
+    bool is_file_damaged; /* which is why accounts_read() failed */
 };
 
 /* "user" or "token". */
@@ -42,6 +45,9 @@ bool account_set_secret(struct account *account, const char *secret, struct diag
 
 /* Users and then tokens, by name. A file that does not exist holds none. Free the list whatever it returns. */
 bool accounts_read(const char *data_dir, struct account_list *list, struct diagnostics *diagnostics);
+/* Sets the file aside, for one with the `known` accounts, or where that is NULL with those that can be salvaged. */
+bool accounts_repair(const char *data_dir, const struct account_list *known, const char *damage,
+                     struct diagnostics *diagnostics);
 const struct account *account_list_find(const struct account_list *list, enum account_kind kind, const char *name);
 /* Those of one kind, without their hashes. NULL when memory is short. */
 cJSON *account_list_to_json(const struct account_list *list, enum account_kind kind);

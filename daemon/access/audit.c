@@ -1,14 +1,15 @@
 #include "daemon/access/audit.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/base/array.h"
-#include "daemon/access/private_database.h"
+#include "daemon/patience.h"
+#include "daemon/store/repair.h"
 #include "daemon/store/statement.h"
-
-static const char AUDIT_FILE[] = "audit.db";
 
 static const char *const migrations[] = {
     "CREATE TABLE IF NOT EXISTS audit ("
@@ -16,15 +17,17 @@ static const char *const migrations[] = {
     "  deed TEXT NOT NULL);",
 };
 
-static const struct database_layout layout = {
+const struct database_layout AUDIT_LAYOUT = {
     .migrations = migrations,
     .version = ARRAY_LENGTH(migrations),
     .pragmas = "PRAGMA synchronous = FULL",
     .busy_timeout_ms = 5000,
+    .mode = 0600,
 };
 
 struct audit {
-    const char *data_dir;
+    char *path;
+    bool is_suspect;              /* guarded by `file_lock` */
     pthread_mutex_t file_lock;    /* taken first; while it is held, no unsaved entry is freed */
     pthread_mutex_t unsaved_lock; /* never held across the disk */
     struct audit_entry **unsaved;
@@ -34,12 +37,17 @@ struct audit {
 
 struct audit *audit_new(const char *data_dir)
 {
-    struct audit *audit = calloc(1, sizeof *audit);
-    if (audit) {
-        audit->data_dir = data_dir;
-        pthread_mutex_init(&audit->file_lock, NULL);
-        pthread_mutex_init(&audit->unsaved_lock, NULL);
+    struct audit *audit = malloc(sizeof *audit);
+    char *path = text_format("%s/" AUDIT_FILE, data_dir);
+    if (!audit || !path) {
+        free(audit);
+        free(path);
+        return NULL;
     }
+    *audit = (struct audit){.path = path,
+                            .is_suspect = true,
+                            .file_lock = PTHREAD_MUTEX_INITIALIZER,
+                            .unsaved_lock = PTHREAD_MUTEX_INITIALIZER};
     return audit;
 }
 
@@ -60,6 +68,7 @@ void audit_free(struct audit *audit)
         return;
     forget_oldest(audit, audit->unsaved_count);
     free(audit->unsaved);
+    free(audit->path);
     free(audit);
 }
 
@@ -139,15 +148,22 @@ static bool trim(struct database *database, struct diagnostics *diagnostics)
     return statement_end(&statement);
 }
 
+static void close_file(struct audit *audit, struct database *database)
+{
+    database_close(database);
+    audit->is_suspect |= database->fault == DATABASE_DAMAGED;
+}
+
 static bool save_oldest(struct audit *audit, size_t count, struct diagnostics *diagnostics)
 {
     struct database database;
-    if (!private_database_open(&database, audit->data_dir, AUDIT_FILE, &layout, diagnostics))
-        return false;
-    bool ok = database_run(&database, "BEGIN IMMEDIATE", diagnostics) &&
-              insert_oldest(audit, count, &database, diagnostics) && trim(&database, diagnostics);
-    ok = database_end_transaction(&database, ok, diagnostics);
-    database_close(&database);
+    bool ok = database_open(&database, audit->path, &AUDIT_LAYOUT, diagnostics);
+    if (ok) {
+        ok = database_run(&database, "BEGIN IMMEDIATE", diagnostics) &&
+             insert_oldest(audit, count, &database, diagnostics) && trim(&database, diagnostics);
+        ok = database_end_transaction(&database, ok, diagnostics);
+    }
+    close_file(audit, &database);
     if (ok)
         forget_oldest(audit, count);
     return ok;
@@ -162,13 +178,43 @@ bool audit_save(struct audit *audit, struct diagnostics *diagnostics)
     return ok;
 }
 
-static bool list_saved(const char *data_dir, int64_t before_id, size_t limit,
+/* Leaves the file under suspicion where it could be neither cleared nor repaired. */
+static void repair_if_damaged(struct audit *audit)
+{
+    struct diagnostics found = {0}, ignored = {0};
+    struct database database;
+    bool is_sound = database_open_to_read(&database, audit->path, READ_BESIDE_WRITERS, &found) &&
+                    repair_check(&database, &AUDIT_LAYOUT, &found);
+    database_close(&database);
+    bool is_damaged = !is_sound && database.fault == DATABASE_DAMAGED;
+    struct repair repair = {audit->path, &AUDIT_LAYOUT, diag_first_error(&found),
+                            .outcome = "The new file holds all of the record that could still be read"};
+    audit->is_suspect = is_damaged && !repair_database(&repair, &ignored);
+    diag_free(&found);
+    diag_free(&ignored);
+}
+
+void audit_repair(struct audit *audit)
+{
+    pthread_mutex_lock(&audit->file_lock);
+    if (audit->is_suspect) {
+        repair_resume(audit->path);
+        repair_if_damaged(audit);
+    }
+    pthread_mutex_unlock(&audit->file_lock);
+}
+
+static bool list_saved(struct audit *audit, int64_t before_id, size_t limit,
                        void (*visit)(void *, const struct audit_entry *), void *context,
                        struct diagnostics *diagnostics)
 {
     struct database database;
-    if (!private_database_open(&database, data_dir, AUDIT_FILE, &layout, diagnostics))
+    if (access(audit->path, F_OK) != 0 && errno == ENOENT)
+        return true;
+    if (!database_open_existing(&database, audit->path, &AUDIT_LAYOUT, diagnostics)) {
+        close_file(audit, &database);
         return false;
+    }
     struct statement rows = statement_begin(
         &database, "SELECT id, time, user, via, address, deed FROM audit WHERE id < ? ORDER BY id DESC LIMIT ?",
         diagnostics);
@@ -185,7 +231,7 @@ static bool list_saved(const char *data_dir, int64_t before_id, size_t limit,
         visit(context, &entry);
     }
     bool ok = statement_end(&rows);
-    database_close(&database);
+    close_file(audit, &database);
     return ok;
 }
 
@@ -193,10 +239,11 @@ bool audit_list(struct audit *audit, int64_t before_id, size_t limit,
                 void (*visit)(void *context, const struct audit_entry *entry), void *context,
                 struct diagnostics *diagnostics)
 {
-    pthread_mutex_lock(&audit->file_lock);
+    if (!patience_lock(&audit->file_lock, diagnostics))
+        return false;
     for (size_t index = before_id > 0 ? 0 : count_unsaved(audit); index > 0 && limit > 0; limit--)
         visit(context, unsaved_at(audit, --index));
-    bool ok = list_saved(audit->data_dir, before_id, limit, visit, context, diagnostics);
+    bool ok = list_saved(audit, before_id, limit, visit, context, diagnostics);
     pthread_mutex_unlock(&audit->file_lock);
     return ok;
 }

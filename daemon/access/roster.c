@@ -6,9 +6,12 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "daemon/clock.h"
-#include "daemon/log.h"
+#include "daemon/disk_trouble.h"
+#include "daemon/store/repair.h"
+#include "daemon/thread.h"
 
 /* A file's time moves in steps, so a change this soon after another may leave it as it was. */
 static const double FILE_TIME_STEP_S = 1.1;
@@ -26,42 +29,27 @@ struct file_state {
 struct roster {
     const char *data_dir;
     char *path;
-    pthread_mutex_t lock; /* never held across the disk */
-    pthread_cond_t reading_ended;
-    bool is_being_read;
-    bool was_read;
-    bool is_settled; /* any later change will show in the file's state */
+    char *set_aside_path;
+    struct thread reader;
+
+    /* The reader's own. */
     struct file_state seen;
+    bool is_settled; /* any later change will show in the file's state */
+    double retry_at_s;
+
+    pthread_mutex_t lock; /* guards what follows, and is never held across the disk */
+    pthread_cond_t asked;
+    pthread_cond_t answered;
+    unsigned long asked_count;
+    unsigned long answered_count;
+    double looking_since_s; /* INFINITY between looks */
+    bool is_stopping;
+    /* Only the reader changes these. */
+    bool was_read;
+    bool was_damaged;
     struct account_list accounts;
     char *error;
-    double retry_at_s;
 };
-
-struct roster *roster_new(const char *data_dir)
-{
-    struct roster *roster = calloc(1, sizeof *roster);
-    char *path = text_format("%s/" ACCOUNTS_FILE, data_dir);
-    if (!roster || !path) {
-        free(roster);
-        free(path);
-        return NULL;
-    }
-    roster->data_dir = data_dir;
-    roster->path = path;
-    pthread_mutex_init(&roster->lock, NULL);
-    pthread_cond_init(&roster->reading_ended, NULL);
-    return roster;
-}
-
-void roster_free(struct roster *roster)
-{
-    if (!roster)
-        return;
-    account_list_free(&roster->accounts);
-    free(roster->error);
-    free(roster->path);
-    free(roster);
-}
 
 static struct file_state look_at(const char *path)
 {
@@ -72,60 +60,137 @@ static struct file_state look_at(const char *path)
                                (double)status.st_ctim.tv_sec + (double)status.st_ctim.tv_nsec * 1e-9};
 }
 
-static bool is_current(const struct roster *roster, const struct file_state *now)
+static bool is_same(const struct file_state *one, const struct file_state *other)
 {
-    const struct file_state *seen = &roster->seen;
-    bool is_same = seen->error == now->error && seen->inode == now->inode && seen->size == now->size &&
-                   seen->changed_s == now->changed_s;
-    return is_same && (roster->is_settled || (roster->error && clock_monotonic_s() < roster->retry_at_s));
+    return one->error == other->error && one->inode == other->inode && one->size == other->size &&
+           one->changed_s == other->changed_s;
 }
 
-static bool claim_reading(struct roster *roster, const struct file_state *now)
+static bool read_file(struct roster *roster, struct account_list *accounts, struct diagnostics *diagnostics)
 {
-    double deadline_s = clock_monotonic_s() + LONGEST_WAIT_S;
+    accounts->is_file_damaged = roster->seen.error == ENOENT && roster->accounts.count > 0;
+    return accounts->is_file_damaged ? diag_error(diagnostics, roster->path, 0, "it has been deleted")
+                                     : accounts_read(roster->data_dir, accounts, diagnostics);
+}
+
+static void take(struct roster *roster, struct account_list *accounts, bool ok, const char *error)
+{
+    bool was_damaged = access(roster->set_aside_path, F_OK) == 0 || errno != ENOENT;
     pthread_mutex_lock(&roster->lock);
-    while (roster->is_being_read && clock_wait_until(&roster->reading_ended, &roster->lock, deadline_s))
-        continue;
-    bool is_mine = !roster->is_being_read && !is_current(roster, now);
-    roster->is_being_read |= is_mine;
+    if (ok) {
+        account_list_free(&roster->accounts);
+        roster->accounts = *accounts;
+        *accounts = (struct account_list){0};
+        roster->was_read = true;
+        roster->was_damaged = was_damaged;
+    }
+    text_replace(&roster->error, error);
     pthread_mutex_unlock(&roster->lock);
-    return is_mine;
+}
+
+/* A file counts as damaged only when it has stayed so between two tries: somebody may just be copying it in. */
+static void read_if_changed(struct roster *roster)
+{
+    struct file_state state = look_at(roster->path);
+    bool is_unchanged = is_same(&state, &roster->seen);
+    if (is_unchanged && (roster->is_settled || (roster->error && clock_monotonic_s() < roster->retry_at_s)))
+        return;
+    roster->seen = state;
+    bool is_second_try = is_unchanged && roster->error;
+    bool is_old = fabs(clock_unix_s() - state.changed_s) > FILE_TIME_STEP_S;
+    struct account_list accounts = {0};
+    struct diagnostics diagnostics = {0};
+    bool ok = read_file(roster, &accounts, &diagnostics);
+    char *error = ok ? NULL : diag_describe_first_error(&diagnostics);
+    bool is_repaired =
+        is_second_try && error && accounts.is_file_damaged &&
+        accounts_repair(roster->data_dir, roster->was_read ? &roster->accounts : NULL, error, &diagnostics);
+    if (ok || (is_second_try && !is_repaired))
+        disk_trouble_set(DISK_ACCOUNTS, error);
+    take(roster, &accounts, ok, error);
+    roster->is_settled = ok && is_old;
+    roster->retry_at_s = clock_monotonic_s() + RETRY_S;
+    account_list_free(&accounts);
+    free(error);
+    diag_free(&diagnostics);
+}
+
+static void *keep_reading(void *argument)
+{
+    struct roster *roster = argument;
+    repair_resume(roster->path);
+    pthread_mutex_lock(&roster->lock);
+    while (!roster->is_stopping) {
+        unsigned long asked_count = roster->asked_count;
+        roster->looking_since_s = clock_monotonic_s();
+        pthread_mutex_unlock(&roster->lock);
+        read_if_changed(roster);
+        pthread_mutex_lock(&roster->lock);
+        roster->looking_since_s = INFINITY;
+        roster->answered_count = asked_count;
+        pthread_cond_broadcast(&roster->answered);
+        double deadline_s = clock_monotonic_s() + RETRY_S;
+        while (!roster->is_stopping && roster->asked_count == asked_count &&
+               clock_wait_until(&roster->asked, &roster->lock, deadline_s))
+            continue;
+    }
+    pthread_mutex_unlock(&roster->lock);
+    return NULL;
+}
+
+struct roster *roster_start(const char *data_dir, struct diagnostics *diagnostics)
+{
+    struct roster *roster = malloc(sizeof *roster);
+    if (!roster) {
+        diag_out_of_memory(diagnostics);
+        return NULL;
+    }
+    *roster = (struct roster){.data_dir = data_dir,
+                              .path = text_format("%s/" ACCOUNTS_FILE, data_dir),
+                              .set_aside_path = text_format("%s/" ACCOUNTS_FILE ".unread", data_dir),
+                              .lock = PTHREAD_MUTEX_INITIALIZER,
+                              .asked = PTHREAD_COND_INITIALIZER,
+                              .answered = PTHREAD_COND_INITIALIZER,
+                              .looking_since_s = clock_monotonic_s()};
+    if (((roster->path && roster->set_aside_path) || diag_out_of_memory(diagnostics)) &&
+        thread_start(&roster->reader, "roster", keep_reading, roster, diagnostics))
+        return roster;
+    roster_stop(roster);
+    return NULL;
+}
+
+void roster_stop(struct roster *roster)
+{
+    if (!roster)
+        return;
+    pthread_mutex_lock(&roster->lock);
+    roster->is_stopping = true;
+    pthread_cond_signal(&roster->asked);
+    pthread_mutex_unlock(&roster->lock);
+    thread_join(&roster->reader);
+    account_list_free(&roster->accounts);
+    free(roster->error);
+    free(roster->set_aside_path);
+    free(roster->path);
+    free(roster);
 }
 
 void roster_refresh(struct roster *roster)
 {
-    struct file_state state = look_at(roster->path);
-    if (!claim_reading(roster, &state))
-        return;
-    bool is_old = fabs(clock_unix_s() - state.changed_s) > FILE_TIME_STEP_S;
-    struct account_list accounts = {0};
-    struct diagnostics diagnostics = {0};
-    bool ok = accounts_read(roster->data_dir, &accounts, &diagnostics);
-    char *error = ok ? NULL : diag_describe_first_error(&diagnostics);
-
     pthread_mutex_lock(&roster->lock);
-    account_list_free(ok ? &roster->accounts : &accounts);
-    if (ok)
-        roster->accounts = accounts;
-    bool is_news = text_replace(&roster->error, error);
-    roster->seen = state;
-    roster->was_read |= ok;
-    roster->is_settled = ok && is_old;
-    roster->retry_at_s = clock_monotonic_s() + RETRY_S;
-    roster->is_being_read = false;
+    double deadline_s = fmin(clock_monotonic_s(), roster->looking_since_s) + LONGEST_WAIT_S;
+    unsigned long asked_count = ++roster->asked_count;
+    pthread_cond_signal(&roster->asked);
+    while (roster->answered_count < asked_count && clock_wait_until(&roster->answered, &roster->lock, deadline_s))
+        continue;
     pthread_mutex_unlock(&roster->lock);
-    pthread_cond_broadcast(&roster->reading_ended);
-
-    if (is_news && error)
-        log_error("access", "the users and tokens cannot be read: %s", error);
-    free(error);
-    diag_free(&diagnostics);
 }
 
 bool roster_has_users(struct roster *roster)
 {
     pthread_mutex_lock(&roster->lock);
-    bool any = !roster->was_read || (roster->accounts.count > 0 && roster->accounts.items[0].kind == ACCOUNT_USER);
+    bool any = !roster->was_read || roster->was_damaged ||
+               (roster->accounts.count > 0 && roster->accounts.items[0].kind == ACCOUNT_USER);
     pthread_mutex_unlock(&roster->lock);
     return any;
 }

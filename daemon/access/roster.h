@@ -1,19 +1,19 @@
-/* The daemon's copy of the accounts. It is read again when the file has changed, so a command takes effect with the
- * next request, and otherwise no request waits for the disk. Any thread may call. */
+/* The daemon's copy of the accounts. A thread of its own reads it again when the file has changed, so a command takes
+ * effect with the next request, and no request is stuck with a disk that hangs. Any thread may call. */
 #pragma once
 
 #include "daemon/access/accounts.h"
 
 struct roster;
 
-/* NULL when memory is short. */
-struct roster *roster_new(const char *data_dir);
-void roster_free(struct roster *roster);
+/* `data_dir` must outlive it. NULL after an error. */
+struct roster *roster_start(const char *data_dir, struct diagnostics *diagnostics);
+void roster_stop(struct roster *roster);
 
-/* Call it before a look-up. Where the file cannot be read, that is logged and the last good copy stays. */
+/* Call it before a look-up. Where the file cannot be read, the last good copy stays. */
 void roster_refresh(struct roster *roster);
 
-/* Also true while the file has never been read, so that damage to it opens nothing. */
+/* Also true while the file has never been read, or a damaged one lies beside it, so that damage opens nothing. */
 bool roster_has_users(struct roster *roster);
 /* Why the file cannot be read just now, for the caller to free; or NULL. */
 char *roster_error(struct roster *roster);

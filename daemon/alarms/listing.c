@@ -80,7 +80,8 @@ void get_alarms(void *context, const struct http_request *request, struct http_r
     cJSON *array = cJSON_CreateArray();
     struct diagnostics diagnostics = {0};
     /* While the disk fails, the recent alarms are still worth showing; /api/v1/health tells of the disk. */
-    if (store_list_alarms(cell->store, &query, add_json, &array, &diagnostics) || cJSON_GetArraySize(array) > 0) {
+    if (store_list_alarms(cell->store, &query, add_json, &array, &diagnostics) || cJSON_GetArraySize(array) > 0 ||
+        query.before_id == 0) {
         http_reply_json(reply, array);
     } else {
         cJSON_Delete(array);

@@ -9,7 +9,6 @@
 #include "daemon/archive/bucket.h"
 #include "daemon/archive/retention.h"
 #include "daemon/clock.h"
-#include "daemon/log.h"
 #include "daemon/thread.h"
 
 static const double ROUND_S = 1;
@@ -138,13 +137,8 @@ static void write_machine(struct archive *archive, struct machine_archive *machi
 static void set_error(struct archive *archive, const char *error)
 {
     pthread_mutex_lock(&archive->lock);
-    bool was_failing = archive->error != NULL;
     text_replace(&archive->error, error);
     pthread_mutex_unlock(&archive->lock);
-    if (error && !was_failing)
-        log_error("samples", "%s; the machines are still watched", error);
-    else if (!error && was_failing)
-        log_info("samples", "they are being stored again");
 }
 
 /* False where something is left over. */

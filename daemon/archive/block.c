@@ -124,17 +124,9 @@ static bool write_all(int descriptor, const struct text *bytes)
     return true;
 }
 
-static bool make_folder_of(const char *path, struct diagnostics *diagnostics)
-{
-    char *folder = strndup(path, (size_t)(file_base_name(path) - path - 1));
-    bool ok = folder ? file_make_folder(folder, diagnostics) : diag_out_of_memory(diagnostics);
-    free(folder);
-    return ok;
-}
-
 bool block_file_append(const char *path, const struct text *encoded, bool synced, struct diagnostics *diagnostics)
 {
-    if (access(path, F_OK) != 0 && !make_folder_of(path, diagnostics))
+    if (access(path, F_OK) != 0 && !file_make_folder_of(path, diagnostics))
         return false;
     int descriptor = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
     off_t old_size = descriptor < 0 ? -1 : lseek(descriptor, 0, SEEK_END);

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/log_queue.h"
 
 static const struct command_option *find_option(const char *word, size_t length, const struct command_option *options,
                                                 size_t count)
@@ -103,7 +104,7 @@ void command_report(struct diagnostics *diagnostics)
     if (!diag_format(diagnostics, &text))
         fputs("cutwatch: error: out of memory\n", stderr);
     else if (text.size > 0)
-        fputs(text.bytes, stderr);
+        log_queue_write(text.bytes, text.size);
     text_free(&text);
     diag_free(diagnostics);
 }

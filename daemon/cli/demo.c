@@ -7,6 +7,7 @@
 #include "daemon/demo/demo.h"
 #include "daemon/demo/shaft.h"
 #include "daemon/log.h"
+#include "daemon/log_queue.h"
 #include "daemon/service/signals.h"
 
 static enum exit_status write_job(const char *folder, struct diagnostics *diagnostics)
@@ -39,6 +40,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
         return write_job(job_folder, diagnostics);
 
     signals_block();
+    log_queue_start();
     struct demo *demo = demo_start(listen, diagnostics);
     if (!demo)
         return EXIT_BAD_INPUT;

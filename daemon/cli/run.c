@@ -1,6 +1,7 @@
 /* cutwatch run */
 #include "daemon/cli/config_option.h"
 #include "daemon/log.h"
+#include "daemon/log_queue.h"
 #include "daemon/service.h"
 #include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
@@ -21,6 +22,7 @@ static void serve(struct service *service, struct watchdog *watchdog)
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
     signals_block();
+    log_queue_start();
     struct config *config = config_from_arguments(argc, argv, diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;

@@ -100,22 +100,51 @@ char *file_set_aside(const char *path)
     }
 }
 
+bool file_sync(const char *path, struct diagnostics *diagnostics)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    /* Some file systems cannot do it for a folder. */
+    bool ok = (descriptor >= 0 && (fsync(descriptor) == 0 || errno == EINVAL)) ||
+              diag_error(diagnostics, path, 0, "cannot write it: %s", strerror(errno));
+    if (descriptor >= 0)
+        close(descriptor);
+    return ok;
+}
+
+/* It looks first, since on a disk whose writes hang mkdir() waits even for a folder that is there. */
+static int make_one_folder(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 && ((mkdir(path, 0777) != 0 && errno != EEXIST) || stat(path, &status) != 0))
+        return errno;
+    return S_ISDIR(status.st_mode) ? 0 : ENOTDIR;
+}
+
 bool file_make_folder(const char *path, struct diagnostics *diagnostics)
 {
     char *partial = text_format("%s/", path);
     if (!partial)
         return diag_out_of_memory(diagnostics);
-    bool ok = true;
-    for (char *slash = strchr(partial + 1, '/'); ok && slash; slash = strchr(slash + 1, '/')) {
+    int error = 0;
+    for (char *slash = strchr(partial + 1, '/'); error == 0 && slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        struct stat status;
-        if (mkdir(partial, 0777) != 0 && errno != EEXIST)
-            ok = obstacle_report(partial, "cannot make the folder", errno, diagnostics);
-        else if (stat(partial, &status) != 0 || !S_ISDIR(status.st_mode))
-            ok = diag_error(diagnostics, partial, 0, "it is not a folder");
+        error = make_one_folder(partial);
+        if (error == ENOTDIR)
+            diag_error(diagnostics, partial, 0, "it is not a folder");
+        else if (error != 0)
+            obstacle_report(partial, "cannot make the folder", error, diagnostics);
         *slash = '/';
     }
     free(partial);
+    errno = error;
+    return error == 0;
+}
+
+bool file_make_folder_of(const char *path, struct diagnostics *diagnostics)
+{
+    char *folder = strndup(path, (size_t)(file_base_name(path) - path));
+    bool ok = folder ? file_make_folder(folder, diagnostics) : diag_out_of_memory(diagnostics);
+    free(folder);
     return ok;
 }
 

@@ -16,8 +16,14 @@ char *file_set_aside(const char *path);
 /* Renames, but fails with EEXIST rather than replace anything. Sets errno where it fails. */
 bool file_rename_to_new(const char *from, const char *to);
 
-/* Makes a folder and any missing parents. */
+/* Waits until a file's bytes, or a folder's names, are on the disk. */
+bool file_sync(const char *path, struct diagnostics *diagnostics);
+
+/* Makes a folder and any missing parents. Sets errno where it fails. */
 bool file_make_folder(const char *path, struct diagnostics *diagnostics);
+
+/* The same for the folder that a file is to be in. */
+bool file_make_folder_of(const char *path, struct diagnostics *diagnostics);
 
 /* Removes a folder with all that it holds, if it is there. Sets errno where it fails. */
 bool file_remove_folder(const char *path);

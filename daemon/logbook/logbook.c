@@ -5,6 +5,7 @@
 
 #include "core/base/array.h"
 #include "daemon/logbook/activity.h"
+#include "daemon/patience.h"
 
 struct logbook {
     struct store *store;
@@ -107,7 +108,8 @@ bool logbook_read(struct logbook *logbook, int64_t from_s, int64_t to_s, const s
                   struct diagnostics *diagnostics)
 {
     const struct logbook_rows *rows = &logbook->unsaved;
-    pthread_mutex_lock(&logbook->mutex);
+    if (!patience_lock(&logbook->mutex, diagnostics))
+        return false;
     bool ok = store_read_logbook_rows(logbook->store, from_s, to_s, visitor, diagnostics);
     for (size_t i = 0; ok && i < rows->time_count; i++)
         if (rows->times[i].quarter_s >= from_s && rows->times[i].quarter_s < to_s)

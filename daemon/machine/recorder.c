@@ -9,17 +9,23 @@
 static const double BEFORE_S = 30;
 static const double AFTER_S = 5;
 
-static void store_samples(struct recorder *recorder, const struct open_window *window)
+static struct alarm_sample *read_samples(struct recorder *recorder, const struct open_window *window, size_t *count)
 {
     history_flush(recorder->history);
-    size_t count;
     uint64_t cursor = 0;
     /* They are timed by the clock as it was set at the alarm. */
     double jump_s = clock_jumped_s() - window->clock_jumped_s;
     struct alarm_sample *samples =
-        history_read(recorder->history, &cursor, window->alarm_unix_s + jump_s - BEFORE_S, &count);
-    for (size_t i = 0; samples && i < count; i++)
+        history_read(recorder->history, &cursor, window->alarm_unix_s + jump_s - BEFORE_S, count);
+    for (size_t i = 0; samples && i < *count; i++)
         samples[i].time_s -= jump_s;
+    return samples;
+}
+
+static void store_samples(struct recorder *recorder, const struct open_window *window)
+{
+    size_t count = 0;
+    struct alarm_sample *samples = read_samples(recorder, window, &count);
     if (samples)
         store_set_samples(recorder->store, window->id, samples, count);
     free(samples);
@@ -50,15 +56,17 @@ int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum 
     record.alarm.machine = recorder->machine;
     record.clock_jumped_s = clock_jumped_s();
     record.alarm.time_s = clock_steady_s() + record.clock_jumped_s;
-    struct open_window window = {.id = store_add_alarm(recorder->store, &record),
-                                 .alarm_unix_s = record.alarm.time_s,
+    struct open_window window = {.alarm_unix_s = record.alarm.time_s,
                                  .clock_jumped_s = record.clock_jumped_s,
                                  .due_s = clock_monotonic_s() + AFTER_S,
                                  .has_control_alarm = has_control_alarm(recorder)};
+    size_t sample_count = 0;
+    struct alarm_sample *samples = read_samples(recorder, &window, &sample_count);
+    window.id = store_add_alarm_with_samples(recorder->store, &record, samples, sample_count);
+    free(samples);
     recorder->alarm_counts[alarm->kind]++;
     scribe_log(recorder->scribe, alarm->level == ALARM_STOP ? log_error : log_warning, recorder->machine, "%s: %s%s",
                alarm_kind_name(alarm->kind), alarm->message, stop == STOP_OBSERVED ? " (observing: no hold sent)" : "");
-    store_samples(recorder, &window);
     if (ARRAY_RESERVE(recorder->windows, recorder->window_capacity, recorder->window_count + 1))
         recorder->windows[recorder->window_count++] = window;
     return window.id;

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 #include "daemon/clock.h"
+#include "daemon/disk_trouble.h"
 #include "daemon/log.h"
+#include "daemon/log_queue.h"
 #include "daemon/outbox/hazards.h"
 #include "daemon/outbox/machine_notices.h"
 #include "daemon/thread.h"
@@ -95,6 +97,18 @@ static struct watched *notes_on(struct lookout *lookout, struct seat seat)
     return watched;
 }
 
+/* These are asked, since a thread that is stuck on the disk cannot speak for itself. */
+static void look_at_disk(const struct cell *cell)
+{
+    char *store_error = store_health(cell->store).error;
+    char *archive_error = archive_health(cell->archive).error;
+    disk_trouble_set(DISK_ALARMS, store_error);
+    disk_trouble_set(DISK_SAMPLES, archive_error);
+    disk_trouble_set(DISK_LOG, log_queue_fault());
+    free(store_error);
+    free(archive_error);
+}
+
 static void *run(void *context)
 {
     struct lookout *lookout = context;
@@ -106,6 +120,7 @@ static void *run(void *context)
             look_at(cell, i, notes_on(lookout, cell->seats[i]), clock_monotonic_s() < started_s + CONNECTING_S);
         cell_release(cell);
         hazards_look();
+        look_at_disk(lookout->cell);
         tell_of_troubles(lookout->cell->outbox);
         clock_sleep(ROUND_S);
     }

@@ -27,6 +27,7 @@ void signals_block(void)
     sigaddset(&signals, WATCHDOG_RESTART_SIGNAL);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
 }
 
 static int take_signal(sigset_t signals, double timeout_s)

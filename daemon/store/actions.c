@@ -71,7 +71,7 @@ static bool act_if_recent(struct round *round, int64_t id)
     struct store *store = round->store;
     pthread_mutex_lock(&store->mutex);
     struct entry *entry = store_find_entry(store, id);
-    if (!entry && id <= store->last_id)
+    if (!entry && id <= store->last_id && store->has_older_alarms)
         round->old_ids[round->old_count++] = id;
     bool is_due = entry && would_change(&entry->record, round->action);
     bool is_changed = is_due && apply(entry, round->action, round->diagnostics);
@@ -87,11 +87,13 @@ static bool act_if_recent(struct round *round, int64_t id)
 static bool change_in_file(struct round *round, struct entry *entries, size_t *count)
 {
     struct store *store = round->store;
-    pthread_mutex_lock(&store->database_mutex);
+    struct database *database = store_borrow_writable_database(store, round->diagnostics);
+    if (!database)
+        return false;
     bool ok = true;
     for (size_t i = 0; ok && i < round->old_count; i++) {
         struct entry *entry = &entries[*count];
-        ok = rows_read(&store->database, round->old_ids[i], entry, round->diagnostics);
+        ok = rows_read(database, round->old_ids[i], entry, round->diagnostics);
         if (ok && entry->record.alarm.id != 0 && would_change(&entry->record, round->action)) {
             ok = apply(entry, round->action, round->diagnostics);
             ++*count;
@@ -99,8 +101,8 @@ static bool change_in_file(struct round *round, struct entry *entries, size_t *c
             entry_free(entry);
         }
     }
-    ok = ok && (*count == 0 || rows_save(&store->database, entries, *count, &store->notifiers, round->diagnostics));
-    pthread_mutex_unlock(&store->database_mutex);
+    ok = ok && (*count == 0 || rows_save(database, entries, *count, &(struct notifier_names){0}, round->diagnostics));
+    store_return_database(store);
     return ok;
 }
 

@@ -1,61 +1,33 @@
 #include "daemon/store/database.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-#include "core/base/array.h"
 #include "daemon/files/file.h"
+#include "daemon/store/wal.h"
 
-/* Kinds, levels and states are stored by their public names, and unknown numbers as NULL. */
-static const char *const migrations[] = {
-    "CREATE TABLE alarms ("
-    "  id INTEGER PRIMARY KEY AUTOINCREMENT, time REAL, machine TEXT NOT NULL, kind TEXT NOT NULL, level TEXT NOT NULL,"
-    "  line INTEGER, tool INTEGER, message TEXT NOT NULL, expected_load REAL, actual_load REAL, duration REAL,"
-    "  x REAL, y REAL, z REAL, program TEXT, stop TEXT NOT NULL, stop_confirmed_after REAL);"
-    "CREATE INDEX alarms_by_machine ON alarms (machine, id);"
-    "CREATE TABLE outbox ("
-    "  alarm_id INTEGER NOT NULL REFERENCES alarms, notifier TEXT NOT NULL,"
-    "  state TEXT NOT NULL CHECK (state IN ('owed', 'delivered', 'refused')),"
-    "  PRIMARY KEY (alarm_id, notifier)) WITHOUT ROWID;"
-    "CREATE INDEX outbox_owed ON outbox (notifier, alarm_id) WHERE state = 'owed';"
-    "CREATE TABLE alarm_samples ("
-    "  alarm_id INTEGER NOT NULL REFERENCES alarms, number INTEGER NOT NULL, time REAL, line INTEGER,"
-    "  x REAL, y REAL, z REAL, rpm REAL, feed REAL, load REAL, predicted REAL, band_low REAL, band_high REAL,"
-    "  actual REAL, friction REAL, PRIMARY KEY (alarm_id, number)) WITHOUT ROWID;",
-    /* The further signals as a JSON object, or NULL: most machines have few, and a new one needs no new step. */
-    "ALTER TABLE alarm_samples ADD COLUMN signals TEXT;",
-    "ALTER TABLE alarms ADD COLUMN job_id TEXT; ALTER TABLE alarms ADD COLUMN job_revision TEXT;"
-    "ALTER TABLE alarms ADD COLUMN progress REAL; ALTER TABLE alarms ADD COLUMN control_alarm TEXT;"
-    "ALTER TABLE alarms ADD COLUMN acknowledged_by TEXT; ALTER TABLE alarms ADD COLUMN acknowledged_time REAL;"
-    "ALTER TABLE alarms ADD COLUMN false_alarm INTEGER NOT NULL DEFAULT 0;"
-    "ALTER TABLE alarms ADD COLUMN note TEXT; ALTER TABLE alarms ADD COLUMN actions TEXT;"
-    "CREATE INDEX alarms_by_time ON alarms (time);"
-    "CREATE INDEX alarms_unacknowledged ON alarms (level, id) WHERE acknowledged_by IS NULL;",
-    /* `quarter` is the start of a quarter of an hour. */
-    "CREATE TABLE machine_time ("
-    "  quarter INTEGER NOT NULL, machine TEXT NOT NULL, activity TEXT NOT NULL, seconds REAL NOT NULL,"
-    "  PRIMARY KEY (quarter, machine, activity)) WITHOUT ROWID;"
-    "CREATE TABLE tool_wear ("
-    "  quarter INTEGER NOT NULL, machine TEXT NOT NULL, tool INTEGER NOT NULL, time REAL, wear REAL, wear_warn REAL,"
-    "  wear_stop REAL, minutes_left REAL, PRIMARY KEY (quarter, machine, tool)) WITHOUT ROWID;",
-    /* A row for each stop that a notifier may have more to say about. */
-    "CREATE TABLE follow_ups ("
-    "  alarm_id INTEGER NOT NULL REFERENCES alarms, notifier TEXT NOT NULL, sent_count INTEGER NOT NULL,"
-    "  sent_time REAL, told_stop TEXT NOT NULL, receipt TEXT NOT NULL, PRIMARY KEY (alarm_id, notifier)) WITHOUT "
-    "ROWID;",
-    "ALTER TABLE alarms ADD COLUMN job_file TEXT;",
+enum {
+    READER_BUSY_TIMEOUT_MS = 5000
 };
 
-static const struct database_layout alarm_layout = {
-    .migrations = migrations,
-    .version = ARRAY_LENGTH(migrations),
-    .pragmas = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL",
-    .busy_timeout_ms = 500,
-};
-
-bool database_error(const struct database *database, struct diagnostics *diagnostics)
+bool database_error(struct database *database, struct diagnostics *diagnostics)
 {
+    int code = sqlite3_errcode(database->connection);
+    /* The statements are fixed, so a plain error means that a table or a column is missing. */
+    bool is_damage = code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ||
+                     sqlite3_extended_errcode(database->connection) == SQLITE_IOERR_SHORT_READ;
+    database->fault = is_damage ? DATABASE_DAMAGED : DATABASE_OUT_OF_REACH;
     return diag_error(diagnostics, NULL, 0, "%s: %s", database->path, sqlite3_errmsg(database->connection));
+}
+
+bool database_report_damage(struct database *database, const char *cause, struct diagnostics *diagnostics)
+{
+    database->fault = DATABASE_DAMAGED;
+    return diag_error(diagnostics, NULL, 0, "%s: %s", database->path, cause);
 }
 
 bool database_run(struct database *database, const char *sql, struct diagnostics *diagnostics)
@@ -82,19 +54,36 @@ bool database_end_transaction(struct database *database, bool ok, struct diagnos
     return false;
 }
 
-static bool read_version(struct database *database, size_t newest, size_t *version, struct diagnostics *diagnostics)
+static bool read_number(struct database *database, const char *sql, unsigned *number, struct diagnostics *diagnostics)
 {
-    sqlite3_stmt *statement = database_prepare(database, "PRAGMA user_version", diagnostics);
+    sqlite3_stmt *statement = database_prepare(database, sql, diagnostics);
     bool ok = statement && (sqlite3_step(statement) == SQLITE_ROW || database_error(database, diagnostics));
     if (ok)
-        *version = (unsigned)sqlite3_column_int(statement, 0);
+        *number = (unsigned)sqlite3_column_int(statement, 0);
     sqlite3_finalize(statement);
-    if (ok && *version > newest)
-        return diag_error(diagnostics, database->path, 0,
-                          "written by a newer cutwatch (schema version %zu; this one reads up to %zu); install that "
-                          "version again, or choose another data_dir",
-                          *version, newest);
     return ok;
+}
+
+bool database_read_version(struct database *database, const struct database_layout *layout, size_t *version,
+                           struct diagnostics *diagnostics)
+{
+    /* SQLite would delete the write-ahead log of an empty file. */
+    struct stat status;
+    if (stat(database->path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0)
+        return database_report_damage(database, "the file is empty", diagnostics);
+    unsigned number = 0;
+    if (!read_number(database, "PRAGMA user_version", &number, diagnostics))
+        return false;
+    *version = number;
+    if (number == 0)
+        return database_report_damage(database, "this is not a database of cutwatch's", diagnostics);
+    if (number <= layout->version)
+        return true;
+    database->fault = DATABASE_NEWER;
+    return diag_error(diagnostics, database->path, 0,
+                      "written by a newer cutwatch (schema version %u; this one reads up to %zu); install that "
+                      "version again, or choose another data_dir",
+                      number, layout->version);
 }
 
 static bool migrate(struct database *database, const struct database_layout *layout, size_t version,
@@ -111,43 +100,153 @@ static bool migrate(struct database *database, const struct database_layout *lay
     return true;
 }
 
-static bool connect_to_file(struct database *database, const struct database_layout *layout,
-                            struct diagnostics *diagnostics)
+static void set_checkpoint_on_close(struct database *database, bool is_wanted)
 {
-    if (sqlite3_open(database->path, &database->connection) != SQLITE_OK ||
-        sqlite3_busy_timeout(database->connection, layout->busy_timeout_ms) != SQLITE_OK)
-        return database_error(database, diagnostics);
-    if (sqlite3_db_readonly(database->connection, "main") == 1)
-        return diag_error(diagnostics, database->path, 0, "cannot be written by this user");
-    size_t version = 0;
-    return read_version(database, layout->version, &version, diagnostics) &&
-           database_run(database, layout->pragmas, diagnostics) && migrate(database, layout, version, diagnostics);
-}
-
-bool database_open(struct database *database, const char *data_dir, struct diagnostics *diagnostics)
-{
-    *database = (struct database){.path = data_dir ? text_format("%s/cutwatch.db", data_dir) : strdup(":memory:")};
-    bool ok = (database->path || diag_out_of_memory(diagnostics)) &&
-              (!data_dir || file_make_folder(data_dir, diagnostics)) &&
-              connect_to_file(database, &alarm_layout, diagnostics);
-    if (!ok)
-        database_close(database);
-    return ok;
-}
-
-bool database_open_file(struct database *database, const char *path, const struct database_layout *layout,
-                        struct diagnostics *diagnostics)
-{
-    *database = (struct database){.path = strdup(path)};
-    bool ok = database->path ? connect_to_file(database, layout, diagnostics) : diag_out_of_memory(diagnostics);
-    if (!ok)
-        database_close(database);
-    return ok;
+    if (database->connection)
+        sqlite3_db_config(database->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, !is_wanted, NULL);
 }
 
 void database_close(struct database *database)
 {
     sqlite3_close(database->connection);
     free(database->path);
+    *database = (struct database){.fault = database->fault};
+}
+
+void database_abandon(struct database *database)
+{
+    set_checkpoint_on_close(database, false);
+    database_close(database);
+}
+
+/* Always false. A failure that SQLite had no part in is the disk's. */
+static bool give_up(struct database *database)
+{
+    if (database->fault == DATABASE_SOUND)
+        database->fault = DATABASE_OUT_OF_REACH;
+    database_abandon(database);
+    return false;
+}
+
+static bool connect_to(struct database *database, const char *path, const char *name_for_sqlite, int flags,
+                       int busy_timeout_ms, struct diagnostics *diagnostics)
+{
+    *database = (struct database){.path = strdup(path)};
+    if (!database->path || !name_for_sqlite)
+        return diag_out_of_memory(diagnostics);
+    if (sqlite3_open_v2(name_for_sqlite, &database->connection, flags, NULL) == SQLITE_OK &&
+        sqlite3_busy_timeout(database->connection, busy_timeout_ms) == SQLITE_OK)
+        return true;
+    int error = sqlite3_system_errno(database->connection);
+    return error == 0 ? database_error(database, diagnostics)
+                      : diag_error(diagnostics, NULL, 0, "%s: cannot open it: %s", path, strerror(error));
+}
+
+static bool make_empty_file(const char *path, mode_t mode, struct diagnostics *diagnostics)
+{
+    unlink(path);
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    return (descriptor >= 0 && close(descriptor) == 0) ||
+           diag_error(diagnostics, NULL, 0, "%s: cannot make it: %s", path, strerror(errno));
+}
+
+bool database_open_draft(struct database *database, const char *path, const struct database_layout *layout,
+                         struct diagnostics *diagnostics)
+{
     *database = (struct database){0};
+    if (file_make_folder_of(path, diagnostics) && make_empty_file(path, layout->mode, diagnostics) &&
+        connect_to(database, path, path, SQLITE_OPEN_READWRITE, 0, diagnostics) &&
+        database_run(database, "PRAGMA page_size = 4096; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF",
+                     diagnostics) &&
+        migrate(database, layout, 0, diagnostics))
+        return true;
+    unlink(path);
+    database->fault = DATABASE_OUT_OF_REACH;
+    return give_up(database);
+}
+
+bool database_finish_draft(struct database *database, bool ok, struct diagnostics *diagnostics)
+{
+    ok = ok && file_sync(database->path, diagnostics);
+    if (!ok)
+        unlink(database->path);
+    database_close(database);
+    return ok;
+}
+
+/* Another process may be making it at the same moment. */
+static bool make_if_missing(const char *path, const struct database_layout *layout, struct diagnostics *diagnostics)
+{
+    if (access(path, F_OK) == 0 || errno != ENOENT)
+        return true;
+    char *draft_path = text_format("%s.%ld.tmp", path, (long)gettid());
+    if (!draft_path)
+        return diag_out_of_memory(diagnostics);
+    struct database draft;
+    bool ok = database_open_draft(&draft, draft_path, layout, diagnostics) &&
+              database_finish_draft(&draft, true, diagnostics) &&
+              (file_rename_to_new(draft_path, path) || errno == EEXIST ||
+               diag_error(diagnostics, NULL, 0, "%s: cannot make it: %s", path, strerror(errno)));
+    unlink(draft_path);
+    free(draft_path);
+    return ok;
+}
+
+static bool is_writable(struct database *database, struct diagnostics *diagnostics)
+{
+    if (sqlite3_db_readonly(database->connection, "main") != 1)
+        return true;
+    return diag_error(diagnostics, NULL, 0, "%s: cannot write it: %s", database->path,
+                      strerror(access(database->path, W_OK) != 0 ? errno : EROFS));
+}
+
+bool database_open(struct database *database, const char *path, const struct database_layout *layout,
+                   struct diagnostics *diagnostics)
+{
+    *database = (struct database){0};
+    bool is_in_memory = strcmp(path, ":memory:") == 0;
+    size_t version = 0;
+    bool ok = (is_in_memory || make_if_missing(path, layout, diagnostics)) &&
+              connect_to(database, path, path, SQLITE_OPEN_READWRITE, layout->busy_timeout_ms, diagnostics) &&
+              (is_in_memory || database_read_version(database, layout, &version, diagnostics)) &&
+              is_writable(database, diagnostics) && database_run(database, layout->pragmas, diagnostics) &&
+              migrate(database, layout, version, diagnostics);
+    return ok || give_up(database);
+}
+
+/* Where it can, it takes the right to write: to undo what a crash has left half done, and to migrate. */
+bool database_open_existing(struct database *database, const char *path, const struct database_layout *layout,
+                            struct diagnostics *diagnostics)
+{
+    size_t version = 0;
+    return (connect_to(database, path, path, SQLITE_OPEN_READWRITE, layout->busy_timeout_ms, diagnostics) &&
+            database_read_version(database, layout, &version, diagnostics) &&
+            migrate(database, layout, version, diagnostics)) ||
+           give_up(database);
+}
+
+/* For the caller to free. NULL when memory is short. */
+static char *uri_of(const char *path, const char *parameters)
+{
+    struct text uri = {0};
+    text_appendf(&uri, "file:%s", path[0] == '/' ? "//" : "");
+    for (const char *at = path; *at; at++)
+        text_appendf(&uri, strchr("%?#", *at) ? "%%%02x" : "%c", *at);
+    if (!text_appendf(&uri, "?%s", parameters))
+        text_free(&uri);
+    return uri.bytes;
+}
+
+bool database_open_to_read(struct database *database, const char *path, enum reading_manner manner,
+                           struct diagnostics *diagnostics)
+{
+    /* An exclusive reader keeps the log's index in memory, and an immutable file needs no log. */
+    bool is_alone = manner == READ_ALONE;
+    char *uri = uri_of(path, !is_alone ? "mode=ro" : wal_has_content(path) ? "vfs=unix-none" : "immutable=1");
+    bool ok =
+        connect_to(database, path, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, READER_BUSY_TIMEOUT_MS, diagnostics) &&
+        (!is_alone || database_run(database, "PRAGMA locking_mode = EXCLUSIVE", diagnostics));
+    free(uri);
+    set_checkpoint_on_close(database, false);
+    return ok || give_up(database);
 }

@@ -22,6 +22,8 @@ static bool copy_next_open(struct store *store, size_t notifier, int64_t after_i
     pthread_mutex_lock(&store->mutex);
     for (size_t i = store_count_before(store, after_id + 1); i < store->entry_count; i++) {
         const struct entry *entry = &store->entries[i];
+        if (entry->is_held_back)
+            break;
         if (!(entry->followed & bit) && !(wants_owed && entry->owed & bit))
             continue;
         struct entry copy;

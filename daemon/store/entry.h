@@ -20,6 +20,10 @@ struct entry {
     /* Rises with each change, so that one made during a write is not taken for saved. */
     unsigned long revision;
     unsigned long saved_revision;
+    /* Nobody is told of a new alarm while it is on its way to the disk, so that a crash takes back nothing. */
+    bool is_held_back;
+    double added_s; /* on the monotonic clock */
+    unsigned long announcement_count;
 };
 
 /* A deep copy. False when memory is short, and there is then nothing to free. */

@@ -44,12 +44,13 @@ static bool add_wears(struct database *database, const struct logbook_rows *rows
 
 bool store_add_logbook_rows(struct store *store, const struct logbook_rows *rows, struct diagnostics *diagnostics)
 {
-    struct database *database = &store->database;
-    pthread_mutex_lock(&store->database_mutex);
+    struct database *database = store_borrow_writable_database(store, diagnostics);
+    if (!database)
+        return false;
     bool ok = database_run(database, "BEGIN IMMEDIATE", diagnostics) && add_times(database, rows, diagnostics) &&
               add_wears(database, rows, diagnostics);
     ok = database_end_transaction(database, ok, diagnostics);
-    pthread_mutex_unlock(&store->database_mutex);
+    store_return_database(store);
     return ok;
 }
 
@@ -85,10 +86,10 @@ static bool read_wears(struct statement *row, const struct logbook_visitor *visi
     return statement_end(row);
 }
 
-static struct statement select_period(struct store *store, const char *sql, int64_t from_s, int64_t to_s,
+static struct statement select_period(struct database *database, const char *sql, int64_t from_s, int64_t to_s,
                                       struct diagnostics *diagnostics)
 {
-    struct statement row = statement_begin(&store->database, sql, diagnostics);
+    struct statement row = statement_begin(database, sql, diagnostics);
     bind_integer(&row, from_s);
     bind_integer(&row, to_s);
     return row;
@@ -97,17 +98,19 @@ static struct statement select_period(struct store *store, const char *sql, int6
 bool store_read_logbook_rows(struct store *store, int64_t from_s, int64_t to_s, const struct logbook_visitor *visitor,
                              struct diagnostics *diagnostics)
 {
-    pthread_mutex_lock(&store->database_mutex);
+    struct database *database = store_borrow_database(store, diagnostics);
+    if (!database)
+        return false;
     struct statement times = select_period(
-        store, "SELECT quarter, machine, activity, seconds FROM machine_time WHERE quarter >= ? AND quarter < ?",
+        database, "SELECT quarter, machine, activity, seconds FROM machine_time WHERE quarter >= ? AND quarter < ?",
         from_s, to_s, diagnostics);
     bool ok = read_times(&times, visitor);
     if (ok) {
         struct statement wears =
-            select_period(store, "SELECT " WEAR_COLUMNS " FROM tool_wear WHERE quarter >= ? AND quarter < ?", from_s,
+            select_period(database, "SELECT " WEAR_COLUMNS " FROM tool_wear WHERE quarter >= ? AND quarter < ?", from_s,
                           to_s, diagnostics);
         ok = read_wears(&wears, visitor);
     }
-    pthread_mutex_unlock(&store->database_mutex);
+    store_return_database(store);
     return ok;
 }

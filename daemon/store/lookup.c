@@ -10,6 +10,7 @@ enum search_step {
     SEARCH_FOUND,
     SEARCH_GOES_ON,
     SEARCH_LEFT_MEMORY,
+    SEARCH_ENDED,
     SEARCH_OUT_OF_MEMORY
 };
 
@@ -18,11 +19,12 @@ static enum search_step take_next_match(struct store *store, struct alarm_query 
 {
     pthread_mutex_lock(&store->mutex);
     size_t left = store_count_before(store, query->before_id);
-    enum search_step step = left > 0 ? SEARCH_GOES_ON : SEARCH_LEFT_MEMORY;
+    enum search_step step = left > 0 ? SEARCH_GOES_ON : store->has_older_alarms ? SEARCH_LEFT_MEMORY : SEARCH_ENDED;
     for (int looked = 0; step == SEARCH_GOES_ON && left > 0 && looked < ENTRIES_PER_LOCK; looked++) {
-        const struct alarm_record *record = &store->entries[--left].record;
+        const struct entry *entry = &store->entries[--left];
+        const struct alarm_record *record = &entry->record;
         query->before_id = record->alarm.id;
-        if (alarm_query_matches(query, record))
+        if (!entry->is_held_back && alarm_query_matches(query, record))
             step = entry_copy(match, &(struct entry){.record = *record}) ? SEARCH_FOUND : SEARCH_OUT_OF_MEMORY;
     }
     pthread_mutex_unlock(&store->mutex);
@@ -40,6 +42,8 @@ bool store_list_alarms(struct store *store, const struct alarm_query *query, ala
         step = take_next_match(store, &rest, &match);
         if (step == SEARCH_OUT_OF_MEMORY)
             return diag_out_of_memory(diagnostics);
+        if (step == SEARCH_ENDED)
+            return true;
         if (step == SEARCH_FOUND) {
             visit(context, &match.record);
             entry_free(&match);
@@ -49,9 +53,11 @@ bool store_list_alarms(struct store *store, const struct alarm_query *query, ala
     if (rest.limit == 0 || rest.before_id <= 1 || rest.is_from_memory)
         return true;
 
-    pthread_mutex_lock(&store->database_mutex);
-    bool ok = rows_list(&store->database, &rest, visit, context, diagnostics);
-    pthread_mutex_unlock(&store->database_mutex);
+    struct database *database = store_borrow_database(store, diagnostics);
+    if (!database)
+        return false;
+    bool ok = rows_list(database, &rest, visit, context, diagnostics);
+    store_return_database(store);
     return ok;
 }
 
@@ -61,13 +67,15 @@ bool store_read_alarm(struct store *store, int64_t id, alarm_visitor *visit, voi
     struct entry copy = {0};
     pthread_mutex_lock(&store->mutex);
     const struct entry *entry = store_find_entry(store, id);
-    bool is_old = !entry && id <= store->last_id;
+    bool is_old = !entry && id <= store->last_id && store->has_older_alarms;
     bool ok = !entry || entry_copy(&copy, &(struct entry){.record = entry->record}) || diag_out_of_memory(diagnostics);
     pthread_mutex_unlock(&store->mutex);
     if (is_old) {
-        pthread_mutex_lock(&store->database_mutex);
-        ok = rows_read(&store->database, id, &copy, diagnostics);
-        pthread_mutex_unlock(&store->database_mutex);
+        struct database *database = store_borrow_database(store, diagnostics);
+        if (!database)
+            return false;
+        ok = rows_read(database, id, &copy, diagnostics);
+        store_return_database(store);
     }
     if (copy.record.alarm.id != 0)
         visit(context, &copy.record);
@@ -87,8 +95,10 @@ bool store_read_samples(struct store *store, int64_t id, struct alarm_sample **s
     if (is_in_memory)
         return *samples || diag_out_of_memory(diagnostics);
 
-    pthread_mutex_lock(&store->database_mutex);
-    bool ok = rows_read_samples(&store->database, id, samples, count, diagnostics);
-    pthread_mutex_unlock(&store->database_mutex);
+    struct database *database = store_borrow_database(store, diagnostics);
+    if (!database)
+        return false;
+    bool ok = rows_read_samples(database, id, samples, count, diagnostics);
+    store_return_database(store);
     return ok;
 }

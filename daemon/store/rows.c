@@ -10,6 +10,9 @@
 
 _Static_assert(LINE_UNKNOWN == -1 && TOOL_UNKNOWN == -1, "NULL is read as -1");
 
+/* Only damage makes such an id. To count on from it would leave the numbers that JSON can carry. */
+static const int64_t IMPOSSIBLE_ID = INT64_C(1) << 52;
+
 #define ALARM_COLUMNS                                                                                                  \
     "id, time, machine, kind, level, line, tool, message, expected_load, actual_load, duration, x, y, z, program, "    \
     "stop, stop_confirmed_after, job_id, job_revision, progress, control_alarm, acknowledged_by, acknowledged_time, "  \
@@ -150,31 +153,35 @@ static bool read_record(struct statement *row, struct alarm_record *record)
 
 bool rows_last_id(struct database *database, int64_t *id, struct diagnostics *diagnostics)
 {
-    struct statement row =
-        statement_begin(database, "SELECT seq FROM sqlite_sequence WHERE name = 'alarms'", diagnostics);
-    *id = statement_next(&row) ? read_integer(&row) : 0;
+    struct statement row = statement_begin(database,
+                                           "SELECT max(id) FROM (SELECT max(id) AS id FROM alarms WHERE id < ?1 UNION "
+                                           "SELECT seq FROM sqlite_sequence WHERE name = 'alarms' AND seq < ?1)",
+                                           diagnostics);
+    bind_integer(&row, IMPOSSIBLE_ID);
+    int64_t found = statement_next(&row) ? read_integer(&row) : 0;
+    *id = found > 0 ? found : 0;
     return statement_end(&row);
 }
 
-static bool first_id_to_load(struct database *database, const struct notifier_names *notifiers, int64_t *first_id,
-                             struct diagnostics *diagnostics)
+bool rows_first_id_to_load(struct database *database, const struct notifier_names *notifiers, int64_t *first_id,
+                           struct diagnostics *diagnostics)
 {
-    if (!rows_last_id(database, first_id, diagnostics))
-        return false;
-    *first_id = *first_id > STORE_RECENT_ALARMS ? *first_id - STORE_RECENT_ALARMS + 1 : 0;
-    return delivery_rows_oldest(database, notifiers, first_id, diagnostics);
+    struct statement row =
+        statement_begin(database, "SELECT id FROM alarms ORDER BY id DESC LIMIT 1 OFFSET ?", diagnostics);
+    bind_integer(&row, STORE_RECENT_ALARMS);
+    *first_id = statement_next(&row) ? read_integer(&row) : 0;
+    *first_id = *first_id > 0 && *first_id < IMPOSSIBLE_ID ? *first_id + 1 : 0;
+    return statement_end(&row) && delivery_rows_oldest(database, notifiers, first_id, diagnostics);
 }
 
-bool rows_load(struct database *database, const struct notifier_names *notifiers,
+bool rows_load(struct database *database, const struct notifier_names *notifiers, int64_t first_id,
                bool (*keep)(void *context, const struct entry *entry), void *context, struct diagnostics *diagnostics)
 {
-    int64_t first_id;
-    if (!first_id_to_load(database, notifiers, &first_id, diagnostics))
-        return false;
     struct delivery_reader deliveries = delivery_reader_begin(database, diagnostics);
-    struct statement row =
-        statement_begin(database, "SELECT " ALARM_COLUMNS " FROM alarms WHERE id >= ? ORDER BY id", diagnostics);
+    struct statement row = statement_begin(
+        database, "SELECT " ALARM_COLUMNS " FROM alarms WHERE id >= ? AND id < ? ORDER BY id", diagnostics);
     bind_integer(&row, first_id);
+    bind_integer(&row, IMPOSSIBLE_ID);
     bool ok = true;
     while (ok && statement_next(&row)) {
         struct entry entry = {0};

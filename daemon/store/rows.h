@@ -15,9 +15,11 @@ bool rows_save(struct database *database, const struct entry *entries, size_t co
 
 /* The highest id that was ever stored, or 0. */
 bool rows_last_id(struct database *database, int64_t *id, struct diagnostics *diagnostics);
-/* Visits, oldest first, the recent alarms and all since the oldest that a notifier is owed or follows up. The entry is
- * borrowed. `keep` returns false when memory is short. */
-bool rows_load(struct database *database, const struct notifier_names *notifiers,
+/* Takes in the recent alarms, and the oldest that a notifier is owed or follows up. 0 where that is all of them. */
+bool rows_first_id_to_load(struct database *database, const struct notifier_names *notifiers, int64_t *first_id,
+                           struct diagnostics *diagnostics);
+/* Visits the alarms from that id on, oldest first. The entry is borrowed. `keep` returns false when memory is short. */
+bool rows_load(struct database *database, const struct notifier_names *notifiers, int64_t first_id,
                bool (*keep)(void *context, const struct entry *entry), void *context, struct diagnostics *diagnostics);
 
 /* One alarm without its samples and debts, for the caller to free. Its id is 0 where there is no such alarm. */

@@ -4,17 +4,11 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/clock.h"
 #include "daemon/store/state.h"
 
-static bool append_entry(void *context, const struct entry *entry)
-{
-    struct store *store = context;
-    if (!ARRAY_RESERVE(store->entries, store->entry_capacity, store->entry_count + 1) ||
-        !entry_copy(&store->entries[store->entry_count], entry))
-        return false;
-    store->entry_count++;
-    return true;
-}
+static const double LONGEST_WAIT_AT_START_S = 3;
+static const double SLOW_AFTER_S = 5;
 
 size_t store_count_before(const struct store *store, int64_t id)
 {
@@ -49,7 +43,7 @@ static void free_store(struct store *store)
         entry_free(&store->entries[i]);
     free(store->entries);
     diag_free(&store->write_failure);
-    database_close(&store->database);
+    alarm_file_close(&store->file);
     free(store);
 }
 
@@ -70,6 +64,18 @@ static bool take_names(struct store *store, const struct store_config *config, s
     return true;
 }
 
+static bool await_file(struct store *store, struct diagnostics *diagnostics)
+{
+    double deadline_s = clock_monotonic_s() + LONGEST_WAIT_AT_START_S;
+    pthread_mutex_lock(&store->mutex);
+    while (!store->has_tried_file && clock_wait_until(&store->written, &store->mutex, deadline_s))
+        continue;
+    bool ok = !store->is_file_newer ||
+              diag_error(diagnostics, store->file.paths[0], 0, "%s", diag_first_error(&store->write_failure));
+    pthread_mutex_unlock(&store->mutex);
+    return ok;
+}
+
 struct store *store_open(const struct store_config *config, struct diagnostics *diagnostics)
 {
     struct store *store = malloc(sizeof *store);
@@ -80,18 +86,26 @@ struct store *store_open(const struct store_config *config, struct diagnostics *
     *store = (struct store){
         .on_change = config->on_change,
         .context = config->context,
-        .database_mutex = PTHREAD_MUTEX_INITIALIZER,
+        .first_id = config->first_id,
+        .longest_hold_back_s = config->longest_hold_back_s,
+        .last_id = config->first_id > 0 ? config->first_id - 1 : 0,
+        .has_older_alarms = true,
+        .returned = PTHREAD_COND_INITIALIZER,
+        .wake_announcer = PTHREAD_COND_INITIALIZER,
+        .wake_inspector = PTHREAD_COND_INITIALIZER,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,
         .has_news = PTHREAD_COND_INITIALIZER,
         .written = PTHREAD_COND_INITIALIZER,
     };
-    if (database_open(&store->database, config->data_dir, diagnostics) && take_names(store, config, diagnostics) &&
-        rows_last_id(&store->database, &store->last_id, diagnostics) &&
-        rows_load(&store->database, &store->notifiers, append_entry, store, diagnostics) &&
-        thread_start(&store->writer, "store", store_write_changes, store, diagnostics))
+    if ((alarm_file_init(&store->file, config->data_dir) || diag_out_of_memory(diagnostics)) &&
+        take_names(store, config, diagnostics) &&
+        thread_start(&store->writer, "store", store_write_changes, store, diagnostics) &&
+        thread_start(&store->announcer, "store-announcer", store_announce_new_alarms, store, diagnostics) &&
+        thread_start(&store->inspector, "store-inspector", store_inspect_file, store, diagnostics) &&
+        await_file(store, diagnostics))
         return store;
-    free_store(store);
+    store_close(store);
     return NULL;
 }
 
@@ -102,7 +116,11 @@ void store_close(struct store *store)
     pthread_mutex_lock(&store->mutex);
     store->is_closing = true;
     pthread_cond_signal(&store->changed);
+    pthread_cond_signal(&store->wake_announcer);
+    pthread_cond_signal(&store->wake_inspector);
     pthread_mutex_unlock(&store->mutex);
+    thread_join(&store->announcer);
+    thread_join(&store->inspector);
     thread_join(&store->writer);
     free_store(store);
 }
@@ -120,12 +138,15 @@ void store_mark_changed(struct store *store, struct entry *entry)
 }
 
 /* Lets go of the lock first: the listener has locks of its own, under which it may be calling the store. */
-void store_unlock_and_announce(struct store *store, const struct entry *entry)
+void store_unlock_and_announce(struct store *store, struct entry *entry)
 {
     struct entry copy;
-    bool is_wanted = entry && store->on_change && entry_copy(&copy, &(struct entry){.record = entry->record});
-    if (entry)
+    bool is_news = entry && !entry->is_held_back;
+    bool is_wanted = is_news && store->on_change && entry_copy(&copy, &(struct entry){.record = entry->record});
+    if (is_news) {
+        entry->announcement_count++;
         store_spread_news(store);
+    }
     pthread_mutex_unlock(&store->mutex);
     if (is_wanted) {
         store->on_change(store->context, &copy.record);
@@ -133,17 +154,36 @@ void store_unlock_and_announce(struct store *store, const struct entry *entry)
     }
 }
 
-int64_t store_add_alarm(struct store *store, const struct alarm_record *record)
+int64_t store_add_alarm_with_samples(struct store *store, const struct alarm_record *record,
+                                     const struct alarm_sample *samples, size_t count)
 {
-    struct entry added = {.record = *record};
+    struct entry added;
+    if (!entry_copy(&added, &(struct entry){.record = *record}))
+        return 0;
+    added.samples = samples ? alarm_samples_copy(samples, count) : NULL;
+    added.sample_count = added.samples ? count : 0;
+    added.is_held_back = store->longest_hold_back_s > 0;
+    added.added_s = clock_monotonic_s();
+
     pthread_mutex_lock(&store->mutex);
+    if (!ARRAY_RESERVE(store->entries, store->entry_capacity, store->entry_count + 1)) {
+        pthread_mutex_unlock(&store->mutex);
+        entry_free(&added);
+        return 0;
+    }
     added.owed = store->configured;
     added.record.alarm.id = ++store->last_id;
-    struct entry *entry = append_entry(store, &added) ? &store->entries[store->entry_count - 1] : NULL;
-    if (entry)
-        store_mark_changed(store, entry);
+    struct entry *entry = &store->entries[store->entry_count++];
+    *entry = added;
+    store_mark_changed(store, entry);
+    pthread_cond_signal(&store->wake_announcer);
     store_unlock_and_announce(store, entry);
-    return entry ? added.record.alarm.id : 0;
+    return added.record.alarm.id;
+}
+
+int64_t store_add_alarm(struct store *store, const struct alarm_record *record)
+{
+    return store_add_alarm_with_samples(store, record, NULL, 0);
 }
 
 bool store_set_stop(struct store *store, int64_t id, enum stop_outcome outcome, double confirmed_after_s)
@@ -190,10 +230,11 @@ bool store_set_control_alarm(struct store *store, int64_t id, const char *text)
 struct store_health store_health(struct store *store)
 {
     pthread_mutex_lock(&store->mutex);
-    struct store_health health = {
-        .unsaved_count = store_count_unsaved(store),
-        .error = store->write_failure.error_count > 0 ? strdup(diag_first_error(&store->write_failure)) : NULL,
-    };
+    struct store_health health = {.unsaved_count = store_count_unsaved(store)};
+    if (store->write_failure.error_count > 0)
+        health.error = diag_describe_first_error(&store->write_failure);
+    else if (store_busy_for_s(store) > SLOW_AFTER_S)
+        health.error = strdup("the disk is very slow, or does not answer");
     pthread_mutex_unlock(&store->mutex);
     return health;
 }

@@ -40,22 +40,30 @@ struct store_config {
      * must outlive the store. */
     const char *const *notifier_names;
     size_t notifier_count;
-    /* Told of each new or changed alarm, on the thread that added or changed it, so it must not block. May be NULL. */
+    /* Told of each new or changed alarm, often on the thread that changed it, so it must not block. May be NULL. */
     alarm_visitor *on_change;
     void *context;
+    /* No id is lower, so that those which the file has lost are not given again. With 0 they go on from the file's. */
+    int64_t first_id;
+    /* A new alarm is listed, announced and owed once it is on the disk, or after this long. */
+    double longest_hold_back_s;
 };
 
 struct store;
 
-/* Copies the configuration. NULL after an error, such as a database from a newer version. */
+/* Copies the configuration. NULL after an error, such as a database from a newer version. It waits a few seconds at
+ * most for the disk: a file that is damaged is repaired, and one that cannot be opened is tried again. */
 struct store *store_open(const struct store_config *config, struct diagnostics *diagnostics);
 /* Writes what is not on disk yet. Stop the outbox first. */
 void store_close(struct store *store);
 
-/* These four copy what they are given and never wait for the disk. */
+/* These five copy what they are given and never wait for the disk. */
 
 /* Returns the id that the alarm was given, or 0 when memory is short. */
 int64_t store_add_alarm(struct store *store, const struct alarm_record *record);
+/* The same, and the samples reach the disk together with it. */
+int64_t store_add_alarm_with_samples(struct store *store, const struct alarm_record *record,
+                                     const struct alarm_sample *samples, size_t count);
 /* `confirmed_after_s` counts only with STOP_CONFIRMED. False where there is no such recent alarm. */
 bool store_set_stop(struct store *store, int64_t id, enum stop_outcome outcome, double confirmed_after_s);
 /* Replaces the samples kept with an alarm. False where there is no such recent alarm, or no memory. */
@@ -97,7 +105,7 @@ bool store_act(struct store *store, const struct person_action *action, int64_t 
 
 struct store_health {
     size_t unsaved_count; /* alarms that have changes in memory only */
-    char *error;          /* why the last write failed, or NULL while all is well; the caller frees it */
+    char *error;          /* why they are not being written, or NULL while all is well; the caller frees it */
 };
 
 struct store_health store_health(struct store *store);

@@ -87,6 +87,14 @@ static void sessions_of_another_version_are_set_aside(void **state)
     assert_int_equal(access("sessions.txt.unread", F_OK), 0);
 }
 
+static bool is_set_aside_and_replaced(struct access *daemon)
+{
+    char *error = roster_error(daemon->roster);
+    bool is_read = !error;
+    free(error);
+    return is_read && access(ACCOUNTS_FILE ".unread", F_OK) == 0;
+}
+
 static void damaged_accounts_open_nothing(void **state)
 {
     (void)state;
@@ -96,8 +104,13 @@ static void damaged_accounts_open_nothing(void **state)
     struct access *access = access_start(&(struct access_config){".", "a.conf", true}, &diagnostics);
     assert_non_null(access);
     assert_int_equal(access_identify(access, &here, NULL, NULL).role, ROLE_NONE);
+    assert_eventually(is_set_aside_and_replaced(access));
+    assert_int_equal(access_identify(access, &here, NULL, NULL).role, ROLE_NONE);
+    assert_int_equal(unlink(ACCOUNTS_FILE ".unread"), 0);
     assert_int_equal(unlink(ACCOUNTS_FILE), 0);
-    assert_int_equal(access_identify(access, &here, NULL, NULL).role, ROLE_VIEWER);
+    access_stop(access);
+    access = access_start(&(struct access_config){".", "a.conf", true}, &diagnostics);
+    assert_eventually(access_identify(access, &here, NULL, NULL).role == ROLE_VIEWER);
     access_stop(access);
 }
 

@@ -171,8 +171,13 @@ static void a_lost_source_is_an_alarm_that_outlives_a_restart(void **state)
 
     service_stop(service);
     start();
-    assert_true(shows("api/v1/alarms/1", "\"machine\":\"vmc1\""));
-    assert_true(shows("api/v1/alarms/1/samples", "\"load\":12"));
+    assert_true(shows("api/v1/alarms", "[{\"id\":"));
+    long long id = strtoll(strchr(body.bytes, ':') + 1, NULL, 10);
+    char path[64];
+    snprintf(path, sizeof path, "api/v1/alarms/%lld", id);
+    assert_true(shows(path, "\"machine\":\"vmc1\""));
+    snprintf(path, sizeof path, "api/v1/alarms/%lld/samples", id);
+    assert_true(shows(path, "\"load\":12"));
     assert_true(shows("api/v1/alarms?machine=other", "[]"));
     assert_int_equal(request("GET", "api/v1/alarms/2", NULL), 404);
 }

@@ -361,15 +361,6 @@ static void a_newer_schema_is_refused(void **state)
     assert_refused_and_untouched(*state, "written by a newer cutwatch");
 }
 
-static void a_file_that_is_no_database_is_refused(void **state)
-{
-    const char notes[] = "Somebody's notes, saved under the wrong name.\n";
-    char *path = text_format("%s/cutwatch.db", (char *)*state);
-    assert_true(file_replace(path, notes, strlen(notes), &(struct diagnostics){0}));
-    free(path);
-    assert_refused_and_untouched(*state, "not a database");
-}
-
 static void the_listener_hears_of_new_and_changed_alarms(void **state)
 {
     (void)state;
@@ -397,7 +388,6 @@ int main(void)
         scratch_test(an_id_is_never_used_again),
         scratch_test(a_database_of_the_first_version_opens_whole),
         scratch_test(a_newer_schema_is_refused),
-        scratch_test(a_file_that_is_no_database_is_refused),
         cmocka_unit_test(the_listener_hears_of_new_and_changed_alarms),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -41,7 +41,7 @@ function PendingChanges() {
   );
 }
 
-export function HealthNotices({ health: { troubles = [], store, archive, notifiers } }: { health: Health }) {
+export function HealthNotices({ health: { troubles = [], notifiers } }: { health: Health }) {
   const { alarmsError } = useShop();
   // A contact's failure shows at once, and becomes a trouble only when it lasts.
   const isListed = (name: string) =>
@@ -58,16 +58,6 @@ export function HealthNotices({ health: { troubles = [], store, archive, notifie
           {sentence(message)}
         </Notice>
       ))}
-      {store.error !== null && (
-        <Notice tone="warning" label="Alarms are not being saved.">
-          {sentence(store.error)}
-        </Notice>
-      )}
-      {archive?.error && (
-        <Notice tone="warning" label="The charts' history is not being saved.">
-          The machines are still watched. {sentence(archive.error)}
-        </Notice>
-      )}
       {notifiers.map(
         ({ name, error }) =>
           error !== null &&
