@@ -12,8 +12,10 @@ static const double LONGEST_TOOL_CHANGE_S = 30;
 
 bool supervisor_is_mid_cycle(const struct supervisor *self, double now_s)
 {
+    /* A connection that drops for a moment is no end of the cycle, and one that stays away has its alarm first. */
     if (!self->liveness.live)
-        return self->stopper.hold.active && !self->stopper.hold.has_failed;
+        return (self->liveness.in_cycle && !self->liveness.reported) ||
+               (self->stopper.hold.active && !self->stopper.hold.has_failed);
     if (stopper_is_at_work(&self->stopper, now_s))
         return true;
     if (self->sample.state != RUN_UNKNOWN)

@@ -16,6 +16,8 @@ async function startDemo(scope: Scope): Promise<Daemon> {
 
 systemTest("a clamp stops the machine, the page says why, and it cuts again after a restart", async (scope) => {
   const daemon = await startDemo(scope);
+  daemon.child.signal("SIGHUP");
+  await daemon.child.printed(/no configuration to reload/);
   const page = await openPage(scope, daemon.url);
   const tile = page.getByRole("link", { name: /^vmc1/ });
   const state = page.getByRole("region", { name: "State" });

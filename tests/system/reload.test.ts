@@ -90,6 +90,9 @@ systemTest("a machine in mid-cut loses nothing to reloads, and other changes wai
   assert.equal(waiting.pending_change, "The change to its source and its stop waits until this cycle ends.");
   assert.equal(waiting.watching, true);
   assert.deepEqual([moved.control.connectionCount, moved.relay.connectionCount], [0, 0]);
+  other.control.dropConnections();
+  await daemon.child.printed(/other: no samples[^]*other: samples are arriving/);
+  assert.equal(moved.control.connectionCount, 0, "a dropout is no end of the cycle");
   other.mill.execution = "READY";
   await until("the other control", () => moved.control.isConnected && moved.relay.isConnected);
   await until("the former control to be let go", () => !other.control.isConnected && !other.relay.isConnected);

@@ -39,6 +39,8 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
   const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
 
   await systemd.untilLine(/^READY=1$/);
+  daemon.signal("SIGHUP");
+  await until("a reload", () => /RELOADING=1\n(.*\n)*READY=1/.test(systemd.lines.join("\n")));
   vmc.mill.execution = "ACTIVE";
   await systemd.untilLine(/^STATUS=1 of 3 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
   await systemd.untilFed(4);

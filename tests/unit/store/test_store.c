@@ -226,7 +226,8 @@ static void a_follow_up_outlasts_a_restart_and_a_flood_of_later_alarms(void **st
     struct store *store = open_with(*state, both, 2);
     for (int id = 1; id <= STORE_RECENT_ALARMS + 10; id++) {
         store_settle(store, 0, add(store, "vmc1"), SETTLED_UNSENT, NULL);
-        store_settle(store, 1, id, SETTLED_DELIVERED, id <= 2 ? &(struct follow_up){3, 1234.5, STOP_SENT, "r1"} : NULL);
+        store_settle(store, 1, id, SETTLED_DELIVERED,
+                     id <= 2 ? &(struct follow_up){3, 1234.5, 0, STOP_SENT, "r1"} : NULL);
     }
     assert_eventually(is_saved(store));
     store_settle(store, 1, 1, SETTLED_UNSENT, NULL);
