@@ -16,6 +16,11 @@ export interface Message<T> {
 export class Subscriber {
   constructor(private readonly child: Child) {}
 
+  /** All that it has received. */
+  get text(): string {
+    return this.child.stdout;
+  }
+
   messages<T>(topic: string): Message<T>[] {
     const wholeLines = this.child.stdout.split("\n").slice(0, -1);
     return wholeLines
@@ -35,13 +40,14 @@ export class Broker {
 
   private constructor(
     private readonly scope: Scope,
-    private readonly port: number,
+    readonly port: number,
+    readonly tlsPort: number,
     private readonly configPath: string,
     private readonly loginArgs: string[],
   ) {}
 
-  /** With a login, the broker admits nobody else. */
-  static async start(scope: Scope, login?: { user: string; password: string }): Promise<Broker> {
+  /** With a login, the broker admits nobody else. With `tls`, those lines set up a second port. */
+  static async start(scope: Scope, login?: { user: string; password: string }, tls?: string[]): Promise<Broker> {
     const folder = await scope.folder();
     const port = await freePort();
     const lines = [`listener ${port} ${LOOPBACK}`, `user ${userInfo().username}`, `allow_anonymous ${!login}`];
@@ -52,9 +58,11 @@ export class Broker {
       await new Child(scope, findProgram("mosquitto_passwd"), args).finished();
       lines.push(`password_file ${passwords}`);
     }
+    const tlsPort = tls ? await freePort() : 0;
+    if (tls) lines.push(`listener ${tlsPort} ${LOOPBACK}`, ...tls);
     const configPath = join(folder, "mosquitto.conf");
     await writeFile(configPath, lines.join("\n") + "\n");
-    const broker = new Broker(scope, port, configPath, login ? ["-u", login.user, "-P", login.password] : []);
+    const broker = new Broker(scope, port, tlsPort, configPath, login ? ["-u", login.user, "-P", login.password] : []);
     await broker.comeUp();
     return broker;
   }

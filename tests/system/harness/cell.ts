@@ -71,6 +71,8 @@ export class Station<C extends Control = Control> {
 }
 
 export class Cell {
+  /** Added to the environment of its daemons. */
+  readonly env: NodeJS.ProcessEnv = {};
   private readonly sections = new Map<string, Record<string, string>>();
 
   private constructor(
@@ -126,6 +128,6 @@ export class Cell {
   }
 
   async startDaemon(binary = CHECKED_BINARY): Promise<Daemon> {
-    return Daemon.start(this.scope, ["run", "-c", await this.writeConfig()], binary);
+    return Daemon.start(this.scope, ["run", "-c", await this.writeConfig()], binary, this.env);
   }
 }

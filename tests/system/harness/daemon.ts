@@ -9,7 +9,10 @@ export const OPTIMISED_BINARY = "build/cutwatch";
 export const CHECKED_BINARY = process.env.CUTWATCH_SANITIZED ?? OPTIMISED_BINARY;
 
 /** A sanitizer's own exit status of 1 would pass for "a finding". */
-const SANITIZER_OPTIONS = { ASAN_OPTIONS: "exitcode=99", UBSAN_OPTIONS: "exitcode=99:print_stacktrace=1" };
+const SANITIZER_OPTIONS = {
+  ASAN_OPTIONS: "exitcode=99:verify_asan_link_order=0",
+  UBSAN_OPTIONS: "exitcode=99:print_stacktrace=1",
+};
 
 // The fields of docs/api.md that tests look at.
 export interface Alarm {
@@ -24,6 +27,10 @@ export interface Alarm {
   position: { x: number; y: number; z: number } | null;
   stop: string;
   stop_confirmed_after: number | null;
+  acknowledged: { by: string } | null;
+  message_id: string;
+  /** In a notice of trouble. */
+  subject?: string | null;
 }
 
 export interface Machine {
@@ -46,14 +53,22 @@ export interface Machine {
   tools: { number: number; wear: number | null }[];
 }
 
-export interface Health {
-  configuration: { reloads: number; refusals: number; waiting: string[] };
-  store: { unsaved: number; error: string | null };
-  notifiers: { name: string; owed: number; error: string | null }[];
+export interface Trouble {
+  kind: string;
+  subject: string | null;
+  title: string;
+  message: string;
 }
 
-export function startCutwatch(scope: Scope, args: string[], binary = CHECKED_BINARY): Child {
-  const child = new Child(scope, binary, args, SANITIZER_OPTIONS);
+export interface Health {
+  troubles: Trouble[];
+  configuration: { reloads: number; refusals: number; waiting: string[] };
+  store: { unsaved: number; error: string | null };
+  notifiers: { name: string; owed: number; owed_notices: number; error: string | null }[];
+}
+
+export function startCutwatch(scope: Scope, args: string[], binary = CHECKED_BINARY, env = {}): Child {
+  const child = new Child(scope, binary, args, { ...SANITIZER_OPTIONS, ...env });
   scope.reportOnFailure(() => `--- cutwatch ${args.join(" ")}\n${child.stdout}${child.stderr}`);
   return child;
 }
@@ -77,8 +92,8 @@ export class Daemon {
   ) {}
 
   /** Runs `cutwatch ARGS` until the scope ends. The test fails unless it then exits cleanly on SIGTERM. */
-  static async start(scope: Scope, args: string[], binary = CHECKED_BINARY): Promise<Daemon> {
-    const child = startCutwatch(scope, args, binary);
+  static async start(scope: Scope, args: string[], binary = CHECKED_BINARY, env = {}): Promise<Daemon> {
+    const child = startCutwatch(scope, args, binary, env);
     const [, url = ""] = await child.printed(/listening on (https?:\/\/\S+\/)/);
     const config = args[0] === "run" ? args.at(-1) : undefined;
     const daemon = new Daemon(child, url, config === undefined ? undefined : new Accounts(scope, config, binary));
@@ -155,6 +170,11 @@ export class Daemon {
     const matches = (alarm: Alarm) =>
       Object.entries(wanted).every(([key, value]) => alarm[key as keyof Alarm] === value);
     return until(`an alarm with ${JSON.stringify(wanted)}`, async () => (await this.alarms()).find(matches));
+  }
+
+  untilTrouble(kind: string, subject?: string): Promise<Trouble> {
+    const matches = (trouble: Trouble) => trouble.kind === kind && (!subject || trouble.subject === subject);
+    return until(`the trouble ${kind} ${subject ?? ""}`, async () => (await this.health()).troubles.find(matches));
   }
 
   async untilMachine(name: string, holds: (machine: Machine) => unknown): Promise<Machine> {

@@ -85,6 +85,10 @@ export class Mill {
     return MOVES[this.moveIndex]?.line === SECOND_SLOT_LINE && this.position[0] >= BAR_LENGTH_MM / 2;
   }
 
+  jumpClock(seconds: number): void {
+    this.timeS += seconds;
+  }
+
   step(): Reading {
     this.timeS += STEP_S;
     const feedMmMin = this.execution === "ACTIVE" ? this.advance() : 0;

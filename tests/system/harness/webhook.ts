@@ -1,5 +1,6 @@
 // The receiving end of a webhook.
 import { createServer } from "node:http";
+import type { Socket } from "node:net";
 import { text } from "node:stream/consumers";
 import type { Alarm } from "./daemon.ts";
 import { Listener } from "./listener.ts";
@@ -9,20 +10,30 @@ export interface WebhookRequest {
   method: string | undefined;
   path: string | undefined;
   contentType: string | undefined;
+  idempotencyKey: unknown;
   alarm: Alarm;
+}
+
+/** A status line that never ends. */
+function dribble(socket: Socket): void {
+  socket.write("HTTP/1.1 200 ");
+  const timer = setInterval(() => socket.write("."), 200);
+  socket.on("close", () => clearInterval(timer));
 }
 
 export class Webhook extends Listener {
   readonly requests: WebhookRequest[] = [];
   /** The answers to the next requests, after which it answers 200. */
-  readonly script: (number | "hang")[] = [];
+  readonly script: (number | "hang" | "dribble")[] = [];
 
   protected readonly server = createServer((request, response) => {
     void text(request).then((body) => {
       const { method, url: path, headers } = request;
-      this.requests.push({ method, path, contentType: headers["content-type"], alarm: JSON.parse(body) as Alarm });
+      const { "content-type": contentType, "idempotency-key": idempotencyKey } = headers;
+      this.requests.push({ method, path, contentType, idempotencyKey, alarm: JSON.parse(body) as Alarm });
       const answer = this.script.shift() ?? 200;
-      if (answer !== "hang") response.writeHead(answer).end();
+      if (answer === "dribble") dribble(request.socket);
+      else if (answer !== "hang") response.writeHead(answer).end();
     });
   });
 

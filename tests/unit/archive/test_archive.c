@@ -450,6 +450,16 @@ static uint64_t tidy(struct retention retention)
     return bytes;
 }
 
+static void what_is_written_after_the_clock_went_back_is_not_the_oldest(void **state)
+{
+    (void)state;
+    put_sized("2026-12-01T00.samples", 1000);
+    put_sized("2026-12-02T00.samples", 1000);
+    put_sized("1970-01-01T01.samples", 1000);
+    assert_int_equal(tidy((struct retention){2500, 9, 9, .now_s = 4000}), 2000);
+    assert_true(size_of("2026-12-01T00.samples") < 0 && size_of("1970-01-01T01.samples") > 0);
+}
+
 static void samples_go_before_the_trend_and_a_wrong_clock_ages_nothing(void **state)
 {
     (void)state;
@@ -509,6 +519,7 @@ int main(void)
         archive_test(a_disk_that_fills_in_mid_block_is_reported_and_caught_up_with),
         archive_test(while_nothing_is_written_the_oldest_samples_are_dropped_and_counted),
         archive_test(samples_go_before_the_trend_and_a_wrong_clock_ages_nothing),
+        archive_test(what_is_written_after_the_clock_went_back_is_not_the_oldest),
         archive_test(the_size_limit_holds_as_samples_come),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
