@@ -71,6 +71,7 @@ void streams_begin(struct streams *streams)
 {
     streams->next_sequence = 0;
     streams->pending = streams->has_clock_stepped = false;
+    streams->latest_stamp_s = NAN;
     streams->guard = (struct replay_guard){0};
     for (size_t i = 0; i < streams->board->count; i++)
         streams->board->channels[i].stamp_s = NAN;
@@ -91,6 +92,8 @@ static bool is_new(struct streams *streams, size_t index, double stamp_s, bool i
     enum observation_age age = is_unavailable
                                    ? OBSERVATION_NEW
                                    : replay_guard_judge(&streams->guard, streams->board, index, stamp_s, arrival_s);
+    if (age == OBSERVATION_NEW && !is_unavailable && !isnan(stamp_s))
+        streams->latest_stamp_s = stamp_s;
     streams->has_held_back |= age == OBSERVATION_OLD;
     streams->has_clock_stepped |= age == OBSERVATION_CLOCK_SET_BACK;
     if (age == OBSERVATION_NEW)
@@ -159,6 +162,15 @@ static size_t gather(const struct streams *streams, const struct xml_document *d
     return count;
 }
 
+/* An item that has not changed since the clock was set back still has its stamp from before. Its next change, such as
+ * a feed hold or another tool, must not be taken for an old one. */
+static void forget_future_stamps(struct streams *streams)
+{
+    for (size_t i = 0; i < streams->board->count; i++)
+        if (streams->board->channels[i].stamp_s > streams->latest_stamp_s)
+            streams->board->channels[i].stamp_s = streams->latest_stamp_s;
+}
+
 bool streams_apply(struct streams *streams, const struct xml_document *document, const struct streams_header *header,
                    bool is_snapshot, double arrival_s)
 {
@@ -173,6 +185,8 @@ bool streams_apply(struct streams *streams, const struct xml_document *document,
     for (size_t i = 0; i < count && !streams->has_clock_stepped; i++)
         take(streams, document, observations[i], is_snapshot, arrival_s);
     free(observations);
+    if (is_snapshot)
+        forget_future_stamps(streams);
     /* A full document may end in the middle of a moment, whose rest comes at once. */
     bool has_backlog = count > 0 && header->next_sequence <= header->last_sequence;
     if (is_snapshot || !has_backlog)

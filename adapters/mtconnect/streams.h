@@ -31,6 +31,7 @@ struct streams {
 
     double time_s; /* of the moment being gathered */
     bool pending;
+    double latest_stamp_s; /* of the value that came last */
     struct replay_guard guard;
     bool has_held_back;     /* old observations, in the last document */
     bool has_clock_stepped; /* the values are out of date until streams_begin() and a snapshot */

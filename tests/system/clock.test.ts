@@ -66,7 +66,8 @@ systemTest("no jump of a clock stops a good cut, hides a fault, or hurries a rem
   const alarm = await daemon.untilAlarm({ machine: "vmc1", kind: "collision", stop: "confirmed" });
   await daemon.untilAlarm({ machine: "vmc2", kind: "collision", stop: "confirmed" });
   assert.ok(Math.abs(alarm.time - surroundings.now) < HOUR_S / 4);
-  await until("both stops on the phone", () => phone.titled(/Collision/).length === 2);
+  await until("both stops on the phone", () => ["vmc1", "vmc2"].every((name) => phone.titled(RegExp(name)).length > 0));
+  await daemon.untilMachine("vmc2", ({ state }) => state === "hold");
 
   const times = (await daemon.get<Sample[]>(`/api/v1/alarms/${alarm.id}/samples`)).map(({ time }) => time);
   assert.ok(times.length > 10 && times.every((time) => Math.abs(time - alarm.time) < 90), "the samples go with it");
