@@ -1,6 +1,7 @@
 #include "daemon/systemd/notify.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <systemd/sd-daemon.h>
 
 #include "daemon/clock.h"
@@ -35,7 +36,8 @@ void systemd_notify_stopping(void)
 
 void systemd_notify_status(const char *status)
 {
-    (void)sd_notifyf(0, "STATUS=%s", status);
+    /* A second line would be taken for another message. */
+    (void)sd_notifyf(0, "STATUS=%.*s", (int)strcspn(status, "\r\n"), status);
 }
 
 void systemd_feed_watchdog(void)

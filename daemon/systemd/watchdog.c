@@ -82,27 +82,32 @@ static void restart_when_quiet(struct watchdog *self, double now_s)
         self->is_restart_wanted = kill(getpid(), SIGTERM) != 0;
 }
 
-static char *describe(const struct watchdog *self)
+static void describe(struct watchdog *self, struct text *status)
 {
     const struct pulse_census *census = &self->census;
-    if (self->stuck_machine)
-        return text_format("Stuck on %s", self->stuck_machine);
+    struct troubles troubles = troubles_present();
+    if (troubles.count > 0)
+        text_appendf(status, "%s. ", troubles.items[troubles.count - 1].title);
+    troubles_free(&troubles);
     if (census->machine_count == 0)
-        return text_format("No machine is configured; 'cutwatch probe ADDRESS' finds one. Dashboard: %s",
-                           self->dashboard_url);
-    return text_format("%zu of %zu machines in contact, %zu in a cycle, %zu armed. %sDashboard: %s",
-                       census->online_count, census->machine_count, census->in_cycle_count, census->armed_count,
-                       self->is_restart_wanted ? "Restarts once they all stand. " : "", self->dashboard_url);
+        text_appendf(status, "No machine is configured; 'cutwatch probe ADDRESS' finds one. ");
+    else
+        text_appendf(status, "%zu of %zu machines in contact, %zu in a cycle, %zu armed. ", census->online_count,
+                     census->machine_count, census->in_cycle_count, census->armed_count);
+    if (self->is_restart_wanted)
+        text_appendf(status, "Restarts once they all stand. ");
+    pthread_mutex_lock(&self->lock);
+    text_appendf(status, "Dashboard: %s", self->dashboard_url);
+    pthread_mutex_unlock(&self->lock);
 }
 
 static void show_status(struct watchdog *self)
 {
-    pthread_mutex_lock(&self->lock);
-    char *status = describe(self);
-    pthread_mutex_unlock(&self->lock);
-    if (status && text_replace(&self->status, status))
-        systemd_notify_status(status);
-    free(status);
+    struct text status = {0};
+    describe(self, &status);
+    if (!status.failed && text_replace(&self->status, status.bytes))
+        systemd_notify_status(status.bytes);
+    text_free(&status);
 }
 
 static bool await_next_round(struct watchdog *self)

@@ -157,22 +157,22 @@ async function findJobFolders(shop: Shop): Promise<void> {
 
 async function runProgramAsStop(shop: Shop): Promise<void> {
   const { box, vmc } = shop;
-  const script = `#!/bin/bash\ncat "$CREDENTIALS_DIRECTORY/note" >/var/lib/cutwatch/held\n! touch /srv/nc/vmc1/held\n`;
+  const script = `#!/bin/bash\necho "$1" >/var/lib/cutwatch/held\n! touch /srv/nc/vmc1/held\n`;
   await box.run("cat >/usr/local/bin/hold; chmod +x /usr/local/bin/hold; chmod 777 /srv/nc/vmc1", script);
   await box.run(
-    "umask 077; mkdir -p /etc/cutwatch/credentials; cat >/etc/cutwatch/credentials/note",
-    "for the service alone",
+    "umask 077; mkdir -p /etc/cutwatch/credentials; cat >/etc/cutwatch/credentials/stop",
+    "program:///usr/local/bin/hold secret",
   );
-  const dropIn = "[Service]\nLoadCredential=note:/etc/cutwatch/credentials/note\n";
+  const dropIn = "[Service]\nLoadCredential=stop:/etc/cutwatch/credentials/stop\n";
   await box.run("cd /etc/systemd/system; mkdir cutwatch.service.d; cat >cutwatch.service.d/override.conf", dropIn);
-  await box.run(`sed -i 's|^stop = .*|stop = program:///usr/local/bin/hold|' ${CONFIG}`);
+  await box.run(`sed -i 's|^stop = .*|stop_file = $CREDENTIALS_DIRECTORY/stop|' ${CONFIG}; cutwatch check`);
   await box.run("systemctl daemon-reload; systemctl restart cutwatch; systemctl reload cutwatch");
   vmc.mill.fault = "none";
   vmc.mill.execution = "ACTIVE";
   await untilMachine(shop, (machine) => machine.state === "running");
   const headers = { Authorization: `Bearer ${shop.token}` };
   assert.ok((await fetch("http://127.0.0.1:8080/api/v1/machines/vmc1/hold", { method: "POST", headers })).ok);
-  await until("the program", async () => (await box.attempt("cat /var/lib/cutwatch/held")).said.includes("alone"));
+  await until("the program", async () => (await box.attempt("cat /var/lib/cutwatch/held")).said.includes("secret"));
   vmc.mill.execution = "READY";
   await box.run("test ! -e /srv/nc/vmc1/held");
 }
@@ -203,7 +203,7 @@ const STEPS: [string, (shop: Shop) => Promise<void>][] = [
   ["an upgrade restarts it when no machine has been cutting", upgradeAtRest],
   ["it is restarted after each of eight kills", restartWithoutLimit],
   ["jobs are read from a home and a later mount, or the cause is named", findJobFolders],
-  ["a program as the stop runs in the sandbox, with the credentials", runProgramAsStop],
+  ["a program as the stop runs in the sandbox, from an address in a credential", runProgramAsStop],
   ["commands under sudo leave no file to root", leaveNothingToRoot],
   ["the alarms outlive a removal and a purge", purgeAndKeepAlarms],
 ];

@@ -15,11 +15,10 @@ class SilentPeer extends Listener {
   protected readonly server = createServer();
 }
 
-async function isStarvedAfter(systemd: NotifySocket, lastLine: string): Promise<boolean> {
-  const { lines } = systemd;
-  if (lines.at(-1) !== lastLine) return false;
-  await sleep(TIMEOUT_MS);
-  return systemd.lines.length === lines.length;
+async function goesUnfed(systemd: NotifySocket): Promise<boolean> {
+  const start = systemd.lines.length;
+  await sleep(2 * TIMEOUT_MS);
+  return !systemd.lines.includes("WATCHDOG=1", start);
 }
 
 systemTest("the watchdog is fed while every loop turns, whatever else is dead, and only then", async (scope) => {
@@ -42,12 +41,13 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
   daemon.signal("SIGHUP");
   await until("a reload", () => /RELOADING=1\n(.*\n)*READY=1/.test(systemd.lines.join("\n")));
   vmc.mill.execution = "ACTIVE";
-  await systemd.untilLine(/^STATUS=1 of 3 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
+  await systemd.untilLine(/^STATUS=.*1 of 3 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
   await systemd.untilFed(4);
 
   const tracer = await freezeMachineThread(scope, daemon.pid);
   if (tracer) {
-    await until("the feeding to end", () => isStarvedAfter(systemd, "STATUS=Stuck on vmc1"));
+    await systemd.untilLine(/^STATUS=cutwatch is stuck on vmc1/);
+    await until("the feeding to end", () => goesUnfed(systemd));
     await tracer.end("SIGKILL");
   } else {
     console.log("Skipped: a stuck loop, since this system lets no process trace another");
@@ -68,7 +68,7 @@ systemTest("with no machine it runs, says what to do, and makes way for an upgra
   const environment = [`NOTIFY_SOCKET=${systemd.path}`, `WATCHDOG_USEC=${1000 * TIMEOUT_MS}`];
   const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
 
-  await systemd.untilLine(/^STATUS=No machine .*cutwatch probe/);
+  await systemd.untilLine(/^STATUS=.*No machine .*cutwatch probe/);
   await systemd.untilFed(2);
   process.kill(daemon.pid, "SIGUSR1");
 
