@@ -28,7 +28,7 @@ static void names_what_is_wrong_with_a_source(void **state)
         {"127.0.0.1:7878", {0}, "must start with mtconnect://, mtconnects://, shdr://, focas://"},
         {"http://127.0.0.1", {0}, "write mtconnect:// in place of http://"},
         {"shdr://:7878", {0}, "the host is missing"},
-        {"mtconnect://me:secret@127.0.0.1:99999", {0}, "'...@127.0.0.1:99999': the port must be"},
+        {"mtconnect://me:secret@127.0.0.1:99999", {0}, "bad address: the port must be"},
         {"shdr://127.0.0.1?speed=1", {0}, "no option 'speed'"},
         {"mtconnect://127.0.0.1?timeout=0", {0}, "timeout must be from 0.1 to 3600"},
         {"shdr://127.0.0.1", {"laod", "Sload"}, "there is no signal 'laod'"},
