@@ -120,6 +120,22 @@ with_huge_pages() {
     GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216:glibc.malloc.mmap_threshold=33554432 "$@"
 }
 
+# Prometheus's checker of metrics and rules. Installing its package would start a server, so it too is only unpacked.
+unpack_promtool() {
+    if [[ -x build/promtool/usr/bin/promtool ]] || ! command -v apt-get >/dev/null; then
+        return
+    fi
+    local download
+    download=$(mktemp --directory)
+    chmod a+rwx "$download"
+    mkdir -p build/promtool
+    if ! (cd "$download" && apt-get -qq download prometheus) ||
+        ! dpkg-deb --fsys-tarfile "$download"/*.deb | tar --extract --directory build/promtool ./usr/bin/promtool; then
+        say "promtool could not be fetched, so the checks that need it will be skipped"
+    fi
+    rm -r "$download"
+}
+
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
     local folder=$1 generator=(-G Ninja)

@@ -1,4 +1,5 @@
 // A real mosquitto broker, and its own client as the subscriber.
+import assert from "node:assert/strict";
 import { writeFile } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join } from "node:path";
@@ -79,6 +80,18 @@ export class Broker {
 
   async goDown(): Promise<void> {
     await this.child?.end("SIGKILL");
+  }
+
+  /** As any other program on the broker might. Each line of the payload is a message of its own. */
+  async publish(topic: string, payload: string, { retain = false } = {}): Promise<void> {
+    const args = ["-h", LOOPBACK, "-p", String(this.port), "-q", "1", "-t", topic, ...(retain ? ["-r"] : [])];
+    const child = new Child(this.scope, findProgram("mosquitto_pub"), [
+      ...args,
+      payload.includes("\n") ? "-l" : "-s",
+      ...this.loginArgs,
+    ]);
+    child.answer(payload);
+    assert.equal(await child.finished(), 0, child.stderr);
   }
 
   /** Returns once the broker has the subscription to the topics, which are all of cutwatch's unless given. */
