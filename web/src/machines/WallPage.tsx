@@ -3,7 +3,7 @@ import { useEffect } from "preact/hooks";
 import { PlantWall } from "../plant/PlantWall.tsx";
 import { usePlant } from "../plant/state.ts";
 import { useShop } from "../state/hooks.ts";
-import { navigate } from "../state/route.ts";
+import { navigate, useRoute } from "../state/route.ts";
 import { hourAndMinute } from "../ui/format.ts";
 import { LinkButton } from "../ui/kit.ts";
 import { pageTitle } from "../ui/Layout.tsx";
@@ -66,7 +66,8 @@ export function WallPage() {
   const plant = usePlant();
   useEffect(takeOverScreen, []);
   const own = standings(shop.machines(), shop.alarms ?? []);
-  const cells = plant?.cells ?? [];
+  const isOnlyHere = useRoute().query.get("only") === "here";
+  const cells = isOnlyHere ? [] : (plant?.cells ?? []);
   const isLive = shop.link === "live";
   return (
     <>
@@ -76,6 +77,11 @@ export function WallPage() {
         {isLive && <Tally all={[...own, ...cells.flatMap((cell) => cell.standings)]} />}
         {/* The daemon's time, so that a clock that runs is proof of a live page. */}
         <time>{isLive && shop.time !== null && hourAndMinute(shop.time)}</time>
+        {own.length > 0 && !!plant?.cells.length && (
+          <LinkButton href={isOnlyHere ? "#/wall" : "#/wall?only=here"} kind="plain">
+            {isOnlyHere ? "Whole plant" : "Only this cell"}
+          </LinkButton>
+        )}
         <LinkButton href="#/" kind="plain" icon="close" label="Leave the wall screen" />
       </header>
       {cells.length > 0 ? (

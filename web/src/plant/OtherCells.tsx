@@ -11,6 +11,7 @@ import { cellCondition } from "./words.ts";
 
 /** In a larger plant a cell shows only its troubled machines until it is opened. */
 const MOST_UNFOLDED = 120;
+const FEWEST_TO_FOLD = 7;
 const MOST_TROUBLED_IN_FULL = 6;
 const ALARMS_SHOWN = 3;
 
@@ -22,7 +23,7 @@ function CellTiles({ cell, wanted, room }: { cell: CellView; wanted: string; roo
   const troubled = cell.state === "live" ? shown.filter(needsAttention).slice(0, MOST_TROUBLED_IN_FULL) : [];
   const inFull = room === "full" && cell.state === "live" ? shown : troubled;
   const rest = shown.slice(inFull.length);
-  const canFold = room === "folded" && !wanted && rest.length > 0;
+  const canFold = room === "folded" && !wanted && rest.length >= FEWEST_TO_FOLD;
   return (
     <>
       <Tiles shown={inFull} detail="full" dashboard={cell.url} />

@@ -12,7 +12,7 @@ import { cellCondition } from "./words.ts";
 const MOST_IN_FULL = 12;
 /** Beyond this many no tile could be read from afar, so a panel shows only its cell's most troubled machines. */
 const MOST_ON_SHOW = 100;
-const MOST_TROUBLED = 6;
+const MOST_TROUBLED = 4;
 
 interface PanelProps {
   label: string;
