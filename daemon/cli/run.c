@@ -1,11 +1,22 @@
 /* cutwatch run */
+#include <errno.h>
+#include <unistd.h>
+
 #include "daemon/cli/config_option.h"
+#include "daemon/files/obstacle.h"
 #include "daemon/log.h"
 #include "daemon/log_queue.h"
 #include "daemon/service.h"
 #include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
 #include "daemon/systemd/watchdog.h"
+
+/* The daemon runs on a disk that takes nothing, and would not say that it is only the sandbox. */
+static void explain_read_only(const char *data_dir, struct diagnostics *diagnostics)
+{
+    if (access(data_dir, W_OK) != 0 && errno == EROFS)
+        obstacle_report(data_dir, "cannot write here", EROFS, diagnostics);
+}
 
 static void serve(struct service *service, struct watchdog *watchdog)
 {
@@ -26,6 +37,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     struct config *config = config_from_arguments(argc, argv, diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;
+    explain_read_only(config->data_dir, diagnostics);
     command_report(diagnostics);
     struct service *service = service_start(config, NULL, diagnostics);
     struct watchdog *watchdog = service ? watchdog_start(service_url(service), diagnostics) : NULL;

@@ -6,15 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
-/* systemd sets the variable for a unit that has StateDirectory=, as cutwatch.service does. */
-static bool is_in_sandbox(void)
+static bool is_within(const char *path, const char *folder)
 {
-    return getenv("STATE_DIRECTORY") != NULL;
-}
-
-static bool is_temporary(const char *path)
-{
-    return strncmp(path, "/tmp/", strlen("/tmp/")) == 0 || strncmp(path, "/var/tmp/", strlen("/var/tmp/")) == 0;
+    size_t length = strlen(folder);
+    return strncmp(path, folder, length) == 0 && (path[length] == '/' || path[length] == '\0');
 }
 
 /* Cuts `path` short at the first folder that cannot be entered, if there is one. */
@@ -47,10 +42,12 @@ static char *explain(const char *path, int error)
 {
     if (error == EACCES && *path)
         return explain_permission(path);
-    if (error == EROFS && is_in_sandbox())
+    /* Set by systemd for cutwatch.service. That folder is read-only only where the disk has failed. */
+    const char *writable = getenv("STATE_DIRECTORY");
+    if (error == EROFS && writable && !is_within(path, writable))
         return text_format("; the service may write only to %s, unless ReadWritePaths= names more (see 'man cutwatch')",
-                           getenv("STATE_DIRECTORY"));
-    if (error == ENOENT && is_in_sandbox() && is_temporary(path))
+                           writable);
+    if (error == ENOENT && writable && (is_within(path, "/tmp") || is_within(path, "/var/tmp")))
         return strdup("; the service has a /tmp of its own, so use a folder under /srv");
     return NULL;
 }

@@ -69,7 +69,7 @@ function choices(c, i,    found) {
 
 # "files", "folders" or "".
 function path_kind(placeholder) {
-    return placeholder ~ /^(FILE|INPUT|RECORDING|BACKUP)$/ ? "files" : placeholder == "DIR" ? "folders" : ""
+    return placeholder ~ /^(FILE|INPUT|RECORDING)$/ ? "files" : placeholder ~ /^(DIR|FOLDER)$/ ? "folders" : ""
 }
 
 function operand_kind(c,    words) {

@@ -178,14 +178,37 @@ async function runProgramAsStop(shop: Shop): Promise<void> {
 }
 
 async function leaveNothingToRoot({ box }: Shop): Promise<void> {
-  await box.run("systemctl stop cutwatch; timeout --preserve-status 3 cutwatch run; systemctl start cutwatch");
-  assert.equal(await box.run("find /var/lib/cutwatch ! -user cutwatch"), "");
+  for (const commands of [
+    "cutwatch backup /root/while-running; systemctl stop cutwatch",
+    "cutwatch backup /root/while-stopped",
+    "cutwatch restore /root/while-running",
+    "timeout --preserve-status 3 cutwatch run",
+  ]) {
+    await box.run(commands);
+    assert.equal(await box.run("find /var/lib/cutwatch ! -user cutwatch"), "", commands);
+  }
+}
+
+async function moveDataDir({ box }: Shop): Promise<void> {
+  const move = (to: string) =>
+    box.run(`sed -i 's|^data_dir = .*|data_dir = ${to}|' ${CONFIG}; systemctl restart cutwatch`);
+  await box.run("install -d -o cutwatch -g cutwatch /srv/data");
+  await move("/srv/data");
+  await until("the remedy in the log", async () => /srv\/data: .*ReadWritePaths=/.test(await box.journal()));
+  await box.run(
+    "cat >>/etc/systemd/system/cutwatch.service.d/override.conf; systemctl daemon-reload",
+    "ReadWritePaths=/srv/data\n",
+  );
+  await move("/srv/data");
+  await until("the database", async () => (await box.attempt("test -e /srv/data/cutwatch.db")).status === 0);
+  await move("/var/lib/cutwatch");
 }
 
 async function purgeAndKeepAlarms(shop: Shop): Promise<void> {
   const { box } = shop;
   assert.match(await box.run(`apt-get remove --yes cutwatch; test -e ${CONFIG}`), /no machine is being watched/);
   await box.run(`${INSTALL}; systemctl is-active cutwatch`);
+  await box.run("rm -r /etc/systemd/system/cutwatch.service.d");
   assert.match(await box.run(`apt-get purge --yes cutwatch; test ! -e ${CONFIG}`), /kept in \/var\/lib\/cutwatch/);
   await box.run(INSTALL);
   assert.ok((await get<Alarm[]>(shop, "alarms"))?.some((alarm) => alarm.kind === "collision"));
@@ -205,6 +228,7 @@ const STEPS: [string, (shop: Shop) => Promise<void>][] = [
   ["jobs are read from a home and a later mount, or the cause is named", findJobFolders],
   ["a program as the stop runs in the sandbox, from an address in a credential", runProgramAsStop],
   ["commands under sudo leave no file to root", leaveNothingToRoot],
+  ["a data_dir elsewhere works once the sandbox is opened as the log says", moveDataDir],
   ["the alarms outlive a removal and a purge", purgeAndKeepAlarms],
 ];
 
