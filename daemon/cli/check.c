@@ -279,15 +279,37 @@ static void try_tls(struct trial *trial)
     tls_identity_free(&identity);
 }
 
+/* With a broker, a daemon without machines shows the plant's other cells. */
+static bool has_purpose(const struct config *config)
+{
+    bool has_broker = false;
+    for (size_t i = 0; i < config->contact_count; i++)
+        has_broker |= !config->contacts[i].is_push;
+    return config->machine_count > 0 || has_broker;
+}
+
+static void miss_machines(struct trial *trial)
+{
+    diag_error(&trial->problems, NULL, 0, "there is nothing to watch; add a [machine NAME] with a 'source'");
+}
+
 static struct trial make_trial(const char *subject, const char *part, void (*run)(struct trial *), const void *config)
 {
     return (struct trial){.subject = subject, .part = part, .run = run, .config = config};
 }
 
+/* The most that list_trials() makes. */
+enum {
+    DAEMON_TRIALS = 4,
+    TRIALS_PER_MACHINE = 4
+};
+
 static size_t list_trials(const struct config *config, struct trial *trials)
 {
     size_t count = 0;
     trials[count++] = make_trial("daemon", "data_dir", try_data_dir, config->data_dir);
+    if (!has_purpose(config))
+        trials[count++] = make_trial("daemon", "machines", miss_machines, config);
     if (config->tls_certificate)
         trials[count++] = make_trial("daemon", "tls_certificate", try_tls, config);
     for (const struct contact_config *each = config->contacts; each < config->contacts + config->contact_count; each++)
@@ -352,7 +374,8 @@ static void warn_of_gaps(const struct config *config)
 
 static enum exit_status try_all(const struct config *config, struct diagnostics *diagnostics)
 {
-    struct trial *trials = calloc(2 + config->contact_count + 4 * config->machine_count, sizeof *trials);
+    size_t capacity = DAEMON_TRIALS + config->contact_count + TRIALS_PER_MACHINE * config->machine_count;
+    struct trial *trials = calloc(capacity, sizeof *trials);
     if (!trials) {
         diag_out_of_memory(diagnostics);
         return EXIT_BAD_INPUT;

@@ -12,7 +12,9 @@ function print_command(c,    i, each, flag_count, f, argument) {
         for (f = 1; f <= flag_count; f++)
             print "    '*" each[f] "[" hint(text[c, i]) "]" argument "' \\"
     }
-    print "    '1: :" offer(operand_kind(c), actions[c]) "' '*: : ' ;;"
+    if (operand_kind(c) actions[c] != "")
+        print "    '1: :" offer(operand_kind(c), actions[c]) "' \\"
+    print "    '--help[Describe the command]' ;;"
 }
 
 END {

@@ -73,4 +73,7 @@ systemTest("with no machine it runs, says what to do, and makes way for an upgra
   process.kill(daemon.pid, "SIGUSR1");
 
   assert.equal(await daemon.finished(), 0);
+  const check = startCutwatch(scope, ["check", "-c", await cell.writeConfig()]);
+  assert.equal(await check.finished(), 1);
+  assert.match(check.stdout, /FAILED.*nothing to watch/);
 });
