@@ -43,3 +43,7 @@ foreach(target ${fuzz_targets})
         set_tests_properties(fuzz_${target} PROPERTIES TIMEOUT 300)
     endif()
 endforeach()
+
+# The whole-system tests compile these themselves, without sanitizers. They stand here for the linter.
+file(GLOB shims CONFIGURE_DEPENDS system/shims/*.c)
+add_library(shims OBJECT EXCLUDE_FROM_ALL ${shims})

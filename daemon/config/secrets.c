@@ -83,9 +83,12 @@ static bool fill_in_folder(const struct ini_section *section, struct ini_entry *
         at += size > 0 ? size : 1;
     }
     free(folder);
-    free(value.failed ? value.bytes : entry->value);
-    if (value.failed)
-        return diag_out_of_memory(section->diagnostics);
+    if (value.failed || !value.bytes) {
+        text_free(&value);
+        diag_out_of_memory(section->diagnostics);
+        return false;
+    }
+    free(entry->value);
     entry->value = value.bytes;
     return true;
 }
@@ -115,7 +118,8 @@ static bool fill_in_address(const struct ini_section *section, struct ini_entry 
     }
     free(entry->key);
     free(entry->value);
-    *entry = (struct ini_entry){key, address, entry->line};
+    entry->key = key;
+    entry->value = address;
     return fill_in_folder(section, entry);
 }
 

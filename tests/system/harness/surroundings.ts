@@ -16,7 +16,7 @@ export class Surroundings {
   /** For the daemons that the cell starts from now on. */
   constructor(cell: Cell) {
     const library = join(cell.folder, "surroundings.so");
-    const source = "tests/system/harness/surroundings.c";
+    const source = "tests/system/shims/surroundings.c";
     execFileSync(findProgram("cc"), ["-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library, source]);
     this.path = join(cell.folder, "surroundings");
     writeFileSync(this.path, "");

@@ -34,6 +34,7 @@ __attribute__((constructor)) static void map_dials(void)
     close(file);
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the system's names are reserved. */
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
     int result = (int)syscall(SYS_clock_gettime, clock, now);
@@ -65,3 +66,4 @@ int getaddrinfo(const char *host, const char *service, const struct addrinfo *hi
         usleep(20000);
     return dials->name_server == ANSWERS ? real("127.0.0.1", service, &in_numbers, found) : EAI_NONAME;
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
