@@ -13,7 +13,7 @@ export const DASHBOARDS = 50;
 const POLL_MS = 2000;
 
 /** Takes from the daemon what a page takes, and draws nothing. */
-async function openStandIn(scope: Scope, url: string, onLoss: () => void): Promise<void> {
+export async function openStandIn(scope: Scope, url: string, onLoss: () => void): Promise<void> {
   const stream = get(`${url}api/v1/events`, (response) => {
     assert.equal(response.statusCode, 200, "the status of an event stream");
     response.resume().on("close", onLoss);

@@ -89,12 +89,12 @@ export class Mill {
     this.timeS += seconds;
   }
 
-  step(): Reading {
-    this.timeS += STEP_S;
-    const feedMmMin = this.execution === "ACTIVE" ? this.advance() : 0;
+  step(stepS = STEP_S): Reading {
+    this.timeS += stepS;
+    const feedMmMin = this.execution === "ACTIVE" ? this.advance(stepS) : 0;
     const isTurning = this.execution !== "READY";
     const truePct = (isTurning ? FRICTION_PCT + this.noisePct() : 0) + (feedMmMin > 0 ? this.cuttingPct() : 0);
-    this.meterPct += (truePct - this.meterPct) * (1 - Math.exp(-STEP_S / METER_LAG_S));
+    this.meterPct += (truePct - this.meterPct) * (1 - Math.exp(-stepS / METER_LAG_S));
     return {
       timeS: this.timeS,
       execution: this.execution,
@@ -107,7 +107,7 @@ export class Mill {
   }
 
   /** Returns the feed at which it moved. */
-  private advance(): number {
+  private advance(stepS: number): number {
     if (MOVES[this.moveIndex]?.to.every((value, axis) => value === this.position[axis])) this.moveIndex++;
     const move = MOVES[this.moveIndex];
     if (!move) {
@@ -116,7 +116,7 @@ export class Mill {
     }
     const [x, y, z] = this.position;
     const [dx, dy, dz] = [move.to[0] - x, move.to[1] - y, move.to[2] - z];
-    const share = ((move.feedMmMin / 60) * STEP_S) / Math.hypot(dx, dy, dz);
+    const share = ((move.feedMmMin / 60) * stepS) / Math.hypot(dx, dy, dz);
     this.position = share >= 1 ? move.to : [x + dx * share, y + dy * share, z + dz * share];
     return move.feedMmMin;
   }
