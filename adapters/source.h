@@ -46,7 +46,8 @@ struct source_driver {
     /* Checks and copies the configuration, and does not touch the network. NULL after an error. */
     void *(*open)(const struct source_config *config, struct diagnostics *diagnostics);
     /* Connects, reads and reconnects as needed. Hands on each sample the moment it is complete, and returns within
-     * about `timeout_ms`, whatever the peer or the name server does. */
+     * about `timeout_ms`, whatever the peer or the name server does. It may return with a sample that comes in the
+     * second half of that time, which spares the thread a waking for the deadline alone. */
     void (*poll)(void *source, int timeout_ms, const struct source_listener *listener);
     /* The key that a signal ("load", "x", ...) is being read from, or NULL while it has none. */
     const char *(*signal_key)(const void *source, const char *signal);

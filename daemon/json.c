@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/base/text.h"
+#include "daemon/decimal.h"
 
 bool json_add_number(cJSON *object, const char *name, double number)
 {
@@ -65,8 +66,29 @@ cJSON *json_finish(cJSON *json, bool complete)
     return NULL;
 }
 
+/* cJSON prints each number and reads it back, which was most of what an open dashboard cost. */
+static void spell_out_numbers(cJSON *json, struct text *digits)
+{
+    for (cJSON *item = json; item; item = item->next) {
+        if (item->type & cJSON_IsReference) /* what it holds is somebody else's */
+            continue;
+        spell_out_numbers(item->child, digits);
+        double number = item->valuedouble;
+        if (!cJSON_IsNumber(item) || !(fabs(number) < 1e11) || round(number * 1000) / 1000 != number)
+            continue;
+        text_clear(digits);
+        decimal_append(digits, number, 3);
+        item->valuestring = digits->failed ? NULL : strdup(digits->bytes);
+        if (item->valuestring)
+            item->type ^= cJSON_Number | cJSON_Raw;
+    }
+}
+
 char *json_into_text(cJSON *json)
 {
+    struct text digits = {0};
+    spell_out_numbers(json, &digits);
+    text_free(&digits);
     char *text = json ? cJSON_PrintUnformatted(json) : NULL;
     cJSON_Delete(json);
     return text;

@@ -35,20 +35,24 @@ struct reporter {
     struct report reports[CONFIG_MAX_MACHINES]; /* by seat */
 };
 
-static bool take_turn(struct told *told, const struct machine_status *status, double interval_s)
+static bool take_turn(struct told *told, unsigned long revision, double interval_s)
 {
     double now_s = clock_monotonic_s();
-    if (told->revision == status->revision && now_s - told->time_s < interval_s)
+    if (told->revision == revision && now_s - told->time_s < interval_s)
         return false;
-    *told = (struct told){status->revision, now_s};
+    *told = (struct told){revision, now_s};
     return true;
 }
 
-static void report_status(struct reporter *reporter, struct report *report, bool has_browsers, bool has_new_browser)
+static void report_status(struct reporter *reporter, struct report *report, struct supervisor *machine,
+                          bool has_browsers, bool has_new_browser)
 {
     const struct machine_status *status = &report->status;
-    bool to_browsers = has_browsers && take_turn(&report->browsers, status, has_new_browser ? 0 : BROWSER_INTERVAL_S);
-    bool to_broker = take_turn(&report->broker, status, BROKER_INTERVAL_S);
+    unsigned long revision = supervisor_status_revision(machine);
+    bool to_browsers = has_browsers && take_turn(&report->browsers, revision, has_new_browser ? 0 : BROWSER_INTERVAL_S);
+    bool to_broker = take_turn(&report->broker, revision, BROKER_INTERVAL_S);
+    if (to_browsers || to_broker)
+        supervisor_status(machine, &report->status);
     char *json = to_browsers || to_broker ? json_into_text(machine_status_to_json(status)) : NULL;
     if (json && to_browsers)
         events_gather(&reporter->batch, "machine", json);
@@ -125,8 +129,7 @@ static void *run(void *argument)
         for (size_t i = 0; i < cell->machine_count; i++) {
             struct report *report = &reporter->reports[cell->seats[i].number];
             struct history *history = supervisor_history(cell->machines[i]);
-            supervisor_status(cell->machines[i], &report->status);
-            report_status(reporter, report, has_browsers, join_count != greeted_count);
+            report_status(reporter, report, cell->machines[i], has_browsers, join_count != greeted_count);
             if (has_browsers)
                 report_samples(reporter, report, history);
             else

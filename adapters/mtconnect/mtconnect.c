@@ -381,7 +381,7 @@ static void agent_poll(void *source, int timeout_ms, const struct source_listene
             tcp_sleep_until(fmin(wake_s, agent->due_s));
         if (may_repeat(agent))
             relay_tick(&agent->relay);
-    } while (tcp_clock_s() < deadline_s);
+    } while (!relay_poll_is_over(&agent->relay, deadline_s, timeout_ms));
 }
 
 static void agent_close(void *source)

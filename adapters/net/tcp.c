@@ -1,6 +1,7 @@
 #include "adapters/net/tcp.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -9,6 +10,11 @@
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
+
+enum {
+    WAIT_STEP_MS = 10,
+    SHORTEST_UNHURRIED_MS = 60
+};
 
 static const double connect_limit_s = 3;
 /* Left alone, the kernel retries for a quarter of an hour when a cable is pulled. */
@@ -114,20 +120,43 @@ enum tcp_result tcp_connect(struct tcp *tcp, const struct url *url, double deadl
     return fail(tcp, strerror(error));
 }
 
-enum tcp_result tcp_receive(struct tcp *tcp, char *buffer, size_t *size, double deadline_s)
+static enum tcp_result receive(struct tcp *tcp, char *buffer, size_t *size, int flags)
 {
-    if (!wait_for(tcp->socket, POLLIN, deadline_s))
-        return TCP_WAITING;
-    ssize_t count = recv(tcp->socket, buffer, *size, 0);
+    ssize_t count = recv(tcp->socket, buffer, *size, flags);
     if (count < 0)
         return errno == EAGAIN || errno == EINTR ? TCP_WAITING : fail(tcp, strerror(errno));
     *size = (size_t)count;
     return count > 0 ? TCP_DONE : fail(tcp, "closed by the peer");
 }
 
+enum tcp_result tcp_receive(struct tcp *tcp, char *buffer, size_t *size, double deadline_s)
+{
+    return wait_for(tcp->socket, POLLIN, deadline_s) ? receive(tcp, buffer, size, MSG_DONTWAIT) : TCP_WAITING;
+}
+
+static bool block_for(struct tcp *tcp, long timeout_ms)
+{
+    const struct timeval timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000};
+    if (timeout_ms != tcp->receive_timeout_ms &&
+        setsockopt(tcp->socket, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) != 0)
+        return false;
+    tcp->receive_timeout_ms = timeout_ms;
+    tcp->blocks = tcp->blocks || fcntl(tcp->socket, F_SETFL, 0) == 0;
+    return tcp->blocks;
+}
+
+enum tcp_result tcp_receive_unhurried(struct tcp *tcp, char *buffer, size_t *size, double deadline_s)
+{
+    /* In steps, so that the socket's timeout seldom has to be set again. */
+    double wait_ms = ceil((deadline_s - tcp_clock_s()) * 1000 / WAIT_STEP_MS) * WAIT_STEP_MS;
+    if (wait_ms >= SHORTEST_UNHURRIED_MS && block_for(tcp, (long)wait_ms))
+        return receive(tcp, buffer, size, 0);
+    return tcp_receive(tcp, buffer, size, deadline_s);
+}
+
 bool tcp_send(struct tcp *tcp, const char *bytes, size_t size)
 {
-    ssize_t count = send(tcp->socket, bytes, size, MSG_NOSIGNAL);
+    ssize_t count = send(tcp->socket, bytes, size, MSG_NOSIGNAL | MSG_DONTWAIT);
     if (count == (ssize_t)size)
         return true;
     tcp->cause = count < 0 && errno != EAGAIN ? strerror(errno) : "the peer has stopped reading";

@@ -21,6 +21,8 @@ struct tcp {
     int socket;
     struct lookup lookup;
     size_t next_address;
+    bool blocks;
+    long receive_timeout_ms;
     double give_up_s; /* on the address being tried */
 };
 
@@ -35,6 +37,9 @@ bool tcp_wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, double de
 enum tcp_result tcp_connect(struct tcp *tcp, const struct url *url, double deadline_s);
 /* `size` is the buffer's on the way in, and what was received on the way out. */
 enum tcp_result tcp_receive(struct tcp *tcp, char *buffer, size_t *size, double deadline_s);
+/* The same for a stream that is waited on all day. It takes one system call and no precise timer, which is most of what
+ * a sample costs; in return a long wait may end some hundredths of a second late. */
+enum tcp_result tcp_receive_unhurried(struct tcp *tcp, char *buffer, size_t *size, double deadline_s);
 /* For short requests: a peer that has no room for one has stopped reading, which is a failure. */
 bool tcp_send(struct tcp *tcp, const char *bytes, size_t size);
 void tcp_close(struct tcp *tcp);

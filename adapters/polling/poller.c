@@ -286,6 +286,8 @@ void poller_poll(void *source, int timeout_ms, const struct source_listener *lis
             text_replace(&poller->keys[letter->number], letter->text);
         else
             letter_deliver(letter, listener);
+        if (letter->kind == LETTER_SAMPLE && letter->posted_s >= deadline_s - timeout_ms / 2000.0)
+            return;
     }
 }
 

@@ -15,6 +15,7 @@ enum {
 
 /* Adapters ask for a PING every ten seconds or so, but answer each one; ten seconds is long for a cutting machine. */
 static const double ping_interval_s = 1;
+static const double longest_ping_interval_s = 5;
 /* An adapter without a heartbeat is rightly silent for as long as nothing changes. */
 static const double legacy_running_silence_s = 10;
 static const double legacy_idle_silence_s = 600;
@@ -206,7 +207,11 @@ static double next_ping_s(const struct shdr *shdr)
     /* An adapter without a heartbeat may never read, and further PINGs would fill its buffer. */
     if (shdr->connection.pinged_s > 0 && shdr->connection.pong_count == 0)
         return INFINITY;
-    return shdr->connection.pinged_s + fmin(fmin(asked_s, allowed_s), ping_interval_s);
+    /* While data flows there is no doubt of the adapter, and it gets only the PINGs that it needs. */
+    bool is_proven = shdr->connection.pong_count > 1;
+    double quiet_from_s = is_proven ? fmax(shdr->connection.pinged_s, shdr->relay.heard_s) : shdr->connection.pinged_s;
+    return fmin(shdr->connection.pinged_s + fmin(asked_s, longest_ping_interval_s),
+                quiet_from_s + fmin(allowed_s, ping_interval_s));
 }
 
 /* Reads before it judges silence or repeats, so that a pause on our side is not blamed on the peer. */
@@ -222,7 +227,7 @@ static void converse(struct shdr *shdr, double deadline_s)
     due_s = fmin(fmin(due_s, next_ping_s(shdr)), shdr->relay.heard_s + silence_limit_s(shdr));
     char bytes[READ_BYTES];
     size_t size = sizeof bytes;
-    enum tcp_result result = tcp_receive(&shdr->tcp, bytes, &size, fmin(deadline_s, due_s));
+    enum tcp_result result = tcp_receive_unhurried(&shdr->tcp, bytes, &size, fmin(deadline_s, due_s));
     if (result == TCP_FAILED)
         lose_connection(shdr);
     else if (result == TCP_DONE)
@@ -248,7 +253,7 @@ static void shdr_poll(void *source, int timeout_ms, const struct source_listener
             converse(shdr, deadline_s);
         else
             connect_when_due(shdr, deadline_s);
-    } while (tcp_clock_s() < deadline_s);
+    } while (!relay_poll_is_over(&shdr->relay, deadline_s, timeout_ms));
 }
 
 static const char *shdr_signal_key(const void *source, const char *signal)

@@ -198,6 +198,11 @@ static void report_missing_signals(struct relay *relay)
                             "it goes by an unusual name, set signal.load = NAME");
 }
 
+bool relay_poll_is_over(const struct relay *relay, double deadline_s, int timeout_ms)
+{
+    return relay->sampled_s >= deadline_s - timeout_ms / 2000.0 || tcp_clock_s() >= deadline_s;
+}
+
 void relay_tick(struct relay *relay)
 {
     double now_s = tcp_clock_s();

@@ -42,6 +42,8 @@ double relay_arrival_s(const struct relay *relay);
 
 /* Hands on a new sample from the board, with word of the link where that changes. */
 void relay_sample(struct relay *relay, const struct sample *sample);
+/* Whether a poll of `timeout_ms` that ends by `deadline_s` should return now. */
+bool relay_poll_is_over(const struct relay *relay, double deadline_s, int timeout_ms);
 /* Repeats the board's values if that is due. Call it again by `repeat_s`. */
 void relay_tick(struct relay *relay);
 /* Reports the link as down, unless for the same cause as last time, ends the repeats and sets `retry_s`. */

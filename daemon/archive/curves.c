@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "core/base/array.h"
-#include "daemon/archive/decimal.h"
+#include "daemon/decimal.h"
 
 static double choose_step_s(double least_s)
 {

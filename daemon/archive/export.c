@@ -6,8 +6,8 @@
 
 #include "adapters/signals/signal.h"
 #include "core/base/array.h"
-#include "daemon/archive/decimal.h"
 #include "daemon/archive/row.h"
+#include "daemon/decimal.h"
 #include "daemon/files/cells.h"
 #include "daemon/log.h"
 

@@ -9,7 +9,7 @@
 #include "daemon/machine/supervisor_data.h"
 
 enum {
-    POLL_MS = 100,
+    POLL_MS = 150, /* so that at ten samples a second each round ends with one, and none for want of one */
     NOTICES_PER_MINUTE = 10
 };
 

@@ -50,6 +50,8 @@ enum hold_order {
 
 /* Any thread may call the rest. `status` is as for machine_status_copy(). */
 void supervisor_status(struct supervisor *supervisor, struct machine_status *status);
+/* The `revision` of that, for a fraction of the cost. */
+unsigned long supervisor_status_revision(struct supervisor *supervisor);
 /* The operator has changed this tool, or its inserts. On a plan it must be the job's, or the one in the spindle. */
 enum renewal supervisor_renew_tool(struct supervisor *supervisor, int tool);
 /* An operator's hold, in either mode. Its outcome shows in the status. */

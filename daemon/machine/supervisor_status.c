@@ -109,3 +109,11 @@ void supervisor_status(struct supervisor *supervisor, struct machine_status *sta
         status->activity = "cutwatch itself is stuck on this machine";
     }
 }
+
+unsigned long supervisor_status_revision(struct supervisor *supervisor)
+{
+    pthread_mutex_lock(&supervisor->lock);
+    unsigned long revision = supervisor->status.revision;
+    pthread_mutex_unlock(&supervisor->lock);
+    return revision;
+}

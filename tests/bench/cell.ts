@@ -79,7 +79,9 @@ async function measureLoad(scope: Scope, jobs: "shared" | "own", seconds: number
   const first = await cell.startDaemon(OPTIMISED_BINARY);
   await fleet.startCutting(first);
   await first.stop();
-  const bytesBefore = folderBytes(join(cell.folder, "data"));
+  const data = join(cell.folder, "data");
+  const sizes = () => new Map(readdirSync(data).map((name) => [name, folderBytes(join(data, name))]));
+  const before = sizes();
 
   const daemon = await cell.startDaemon(OPTIMISED_BINARY);
   await fleet.untilAll(daemon, "to be watched", ({ watching, mode }) => watching && mode === "armed");
@@ -99,8 +101,13 @@ async function measureLoad(scope: Scope, jobs: "shared" | "own", seconds: number
   assert.equal(await metricSum(daemon, "archive_lost_samples_total"), 0, "samples that were not stored");
   const machineDays = (await metricSum(daemon, "samples_total")) / RATE_HZ / 86_400;
   await daemon.stop();
-  const grownMb = (folderBytes(join(cell.folder, "data")) - bytesBefore) / 1e6;
-  judge("Stored for each machine and day", grownMb / machineDays, "MB", TARGET_MB_PER_DAY);
+  const grown = [...sizes()].map(([name, bytes]) => ({
+    name,
+    mb: (bytes - (before.get(name) ?? 0)) / 1e6 / machineDays,
+  }));
+  const shares = grown.filter(({ mb }) => mb !== 0).map(({ name, mb }) => `${name} ${mb.toFixed(1)}`);
+  const totalMb = grown.reduce((sum, { mb }) => sum + mb, 0);
+  judge(`Stored for each machine and day (${shares.join(", ")})`, totalMb, "MB", TARGET_MB_PER_DAY);
 }
 
 /** A program that runs the daemon without the right to raise its priority, which only root has to give up. */

@@ -1,4 +1,4 @@
-#include "daemon/archive/decimal.h"
+#include "daemon/decimal.h"
 
 #include <math.h>
 #include <stdint.h>
