@@ -16,11 +16,11 @@ async function cutOn(daemon: Daemon, stations: Station[]): Promise<void> {
   for (const station of stations) {
     for (let step = 0; step < 20; step++) station.step();
     const reading = station.mill.step();
-    const [x] = reading.position;
+    const [x, y] = reading.position;
     station.control.publish(reading);
     await until(`${station.name} to be seen at X${x}`, async () => {
       const last = (await daemon.get<Sample[]>(`/api/v1/machines/${station.name}/samples`)).at(-1);
-      return last && last.x >= x;
+      return last && (last.y > y + 0.01 || last.x >= x - 0.01);
     });
   }
 }
@@ -28,6 +28,7 @@ async function cutOn(daemon: Daemon, stations: Station[]): Promise<void> {
 interface Sample {
   time: number;
   x: number;
+  y: number;
 }
 
 systemTest("no jump of a clock stops a good cut, hides a fault, or hurries a reminder", async (scope) => {

@@ -95,6 +95,7 @@ systemTest("a broker with TLS, a login and client certificates; each mistake is 
   const subscriber = await broker.subscribe();
   const daemon = await cell.startDaemon();
   await subscriber.untilMessage<{ online: boolean }>(PRESENCE, ({ online }) => online);
+  await until("the plant's own connection", () => /cutwatch\/_cell\/[^"]+\/report/.test(subscriber.text));
   await broker.goDown();
   await writeFile(at("broker.crt"), await readFile(at("other.crt")));
   await writeFile(at("broker.key"), await readFile(at("other.key")));
