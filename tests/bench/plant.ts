@@ -7,6 +7,7 @@ import { Broker } from "../system/harness/broker.ts";
 import { openPage } from "../system/harness/browser.ts";
 import { Cell } from "../system/harness/cell.ts";
 import { type Daemon, OPTIMISED_BINARY } from "../system/harness/daemon.ts";
+import { STEP_S } from "../system/harness/mill.ts";
 import { cellId, reportTopic, untilPlant } from "../system/harness/plant.ts";
 import { Scope } from "../system/harness/scope.ts";
 
@@ -42,11 +43,16 @@ await Scope.run(async (scope) => {
   const [shop, office] = [await Cell.create(scope), await Cell.create(scope)];
   for (const cell of [shop, office]) cell.addSection("mqtt", { url: broker.url });
   const first = await shop.addMill("vmc0");
+  // One mill stands for all, and is not made to catch up: on a busy computer a hundred sockets would never let it.
+  first.freeze();
+  const stepping = setInterval(() => first.step(), STEP_S * 1000);
+  scope.defer(() => clearInterval(stepping));
   for (let number = 1; number < MACHINES; number++) {
     shop.addSection(`machine vmc${number}`, { source: first.control.url, jobs: `${shop.folder}/jobs` });
   }
   const [sender, reader] = [await shop.startDaemon(OPTIMISED_BINARY), await office.startDaemon(OPTIMISED_BINARY)];
-  await first.cut(sender);
+  await first.untilReady(sender);
+  first.mill.execution = "ACTIVE";
   const { cells } = await untilPlant(reader, (plant) => plant.cells[0]?.state === "live");
   const topic = reportTopic(cells[0]?.id ?? "");
   const { payload } = await (await broker.subscribe(topic)).untilMessage<object>(topic);
