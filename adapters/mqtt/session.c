@@ -109,8 +109,7 @@ static int limit_packets(struct mqtt_session *session)
     if (result == MOSQ_ERR_SUCCESS)
         result = mosquitto_property_add_int32(&limit, MQTT_PROP_MAXIMUM_PACKET_SIZE,
                                               session->subscription->max_packet_bytes);
-    /* Only the blocking connect takes properties. Given no host it fails at once, and keeps them for the next connect.
-     */
+    /* Only the blocking connect takes properties. Given no host it fails at once, but keeps them for the next. */
     if (result == MOSQ_ERR_SUCCESS &&
         mosquitto_connect_bind_v5(session->client, NULL, 0, KEEPALIVE_S, NULL, limit) == MOSQ_ERR_NOMEM)
         result = MOSQ_ERR_NOMEM;

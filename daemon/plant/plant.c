@@ -175,7 +175,18 @@ static void withdraw(struct plant *plant)
     cell_report_free(&plant->intake.echo);
     pthread_mutex_unlock(&plant->mutex);
     if (!was_withdrawn)
-        mqtt_publisher_retain(plant->publisher, plant->report_topic, "", NULL);
+        mqtt_publisher_retain(plant->publisher, plant->report_topic, "", "");
+}
+
+void plant_give_way(struct plant *plant, const struct config *config)
+{
+    const struct contact_config *section = config_find_contact(config, "mqtt");
+    struct diagnostics ignored = {0}; /* the next start tells of it */
+    void *next = section ? mqtt_notifier_driver.open(&section->notifier, &ignored) : NULL;
+    if (!section || (next && (!mqtt_joins_plant(next) || !text_equal(mqtt_daemon_name(next), plant->intake.own_name))))
+        withdraw(plant);
+    mqtt_notifier_driver.close(next);
+    diag_free(&ignored);
 }
 
 static char *write_report(struct plant *plant, const char *url, cJSON *machines, cJSON *alarms)

@@ -14,6 +14,10 @@ bool plant_start(const struct config *config, struct plant **plant, struct diagn
 /* Tells the others that this cell is offline. Takes NULL. */
 void plant_stop(struct plant *plant);
 
+/* Before it is stopped for this configuration: where that renames the cell or takes it out of the plant, the report is
+ * taken back, which would otherwise stay on every dashboard as offline. */
+void plant_give_way(struct plant *plant, const struct config *config);
+
 /* Replaces this cell's report, and takes both arrays over. `url` may be NULL. A daemon without machines is no cell, and
  * takes its report back. */
 void plant_publish(struct plant *plant, const char *url, cJSON *machines, cJSON *alarms);

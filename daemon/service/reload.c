@@ -124,6 +124,8 @@ static void rejoin_plant(struct service *service)
     struct plant *plant = cell->plant;
     herald_stop(service->herald);
     set_plant(cell, NULL);
+    if (plant)
+        plant_give_way(plant, cell->config);
     plant_stop(plant);
     struct diagnostics failure = {0};
     bool is_started = plant_start(cell->config, &plant, &failure);

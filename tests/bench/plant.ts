@@ -14,7 +14,7 @@ import { Scope } from "../system/harness/scope.ts";
 const CELLS = 10;
 const MACHINES = 100;
 const BEATS_S = { steady: 5, busiest: 1.25 };
-const seconds = Number(process.argv[2] ?? 30);
+const seconds = Number(process.argv[2] ?? 20);
 
 /** Of the threads with that name, or of all. */
 async function cpuSeconds({ child }: Daemon, name?: string): Promise<number> {

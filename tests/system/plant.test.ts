@@ -129,6 +129,12 @@ systemTest("three daemons on one broker show as one plant", async (scope) => {
   await broker.comeUp();
   await cellOn(page, westId).locator(".tile", { hasText: "Idle" }).waitFor();
 
+  westCell.changeSection("mqtt", { url: broker.url, name: "west" });
+  await westCell.writeConfig();
+  assert.equal(await west.reload(), "taken");
+  await page.getByRole("region", { name: "Cell west" }).locator(".tile").waitFor();
+  assert.equal(stateOf(await untilPlant(office, Boolean), westId), undefined, "its former name is gone");
+
   await office.stop();
   await until("no machine to look live", async () => (await page.locator(".tile").count()) === 0);
 });

@@ -83,8 +83,8 @@ export class Broker {
   }
 
   /** As any other program on the broker might. Each line of the payload is a message of its own. */
-  async publish(topic: string, payload: string, { retain = false } = {}): Promise<void> {
-    const args = ["-h", LOOPBACK, "-p", String(this.port), "-q", "1", "-t", topic, ...(retain ? ["-r"] : [])];
+  async publish(topic: string, payload: string): Promise<void> {
+    const args = ["-h", LOOPBACK, "-p", String(this.port), "-q", "1", "-t", topic];
     const child = new Child(this.scope, findProgram("mosquitto_pub"), [
       ...args,
       payload.includes("\n") ? "-l" : "-s",
