@@ -73,13 +73,16 @@ static void adjust(struct member *member, const struct machine_config *wanted)
     machine_config_release(next);
 }
 
-static bool is_mid_cycle(const struct member *member)
+static void end_if_due(struct member *member)
 {
+    if (!member->is_outgoing || member->is_ending)
+        return;
     struct machine_status status = {0};
     supervisor_status(member->supervisor, &status);
-    bool is_busy = status.is_mid_cycle;
+    member->is_ending = !status.is_mid_cycle;
     machine_status_free(&status);
-    return is_busy;
+    if (member->is_ending)
+        supervisor_ask_to_stop(member->supervisor);
 }
 
 /* `wanted` is NULL for a machine that was removed. The result is the caller's to free. */
@@ -104,7 +107,8 @@ static void follow(const struct lineup *lineup, struct member *member)
     member->is_outgoing = !wanted || machines_differ_in_watching(member->first, wanted);
     if (wanted)
         adjust(member, wanted);
-    char *wait = member->is_outgoing && is_mid_cycle(member) ? describe_wait(lineup, member, wanted) : NULL;
+    end_if_due(member);
+    char *wait = member->is_outgoing && !member->is_ending ? describe_wait(lineup, member, wanted) : NULL;
     supervisor_set_pending_change(member->supervisor, wait);
     if (wait)
         log_warning(name, "%s", wait);
@@ -128,10 +132,7 @@ bool fleet_tend(struct fleet *fleet)
     bool is_waiting = false;
     for (struct member *member = lineup->members; member < lineup->members + lineup->count; member++) {
         supervisor_tidy(member->supervisor);
-        if (member->is_outgoing && !member->is_ending && !is_mid_cycle(member)) {
-            supervisor_ask_to_stop(member->supervisor);
-            member->is_ending = true;
-        }
+        end_if_due(member);
         is_due |= member->is_ending && supervisor_has_ended(member->supervisor);
         is_waiting |= member->is_outgoing || member->is_ending;
     }

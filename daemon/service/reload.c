@@ -178,8 +178,8 @@ static void discard(struct change *change)
 static void refuse(struct service *service, const struct diagnostics *diagnostics)
 {
     char *cause = diag_describe_first_error(diagnostics);
-    trouble_raise(&REFUSED, NULL, "%s. The former configuration stays in force. Mend the file, and reload again.",
-                  cause ? cause : "Memory is short");
+    trouble_raise(&REFUSED, NULL, "The former one stays in force. Mend this, and reload again: %s",
+                  cause ? cause : "out of memory");
     free(cause);
     service->cell.reloads.refused_count++;
 }

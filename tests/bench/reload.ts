@@ -17,7 +17,7 @@ import { Webhook } from "../system/harness/webhook.ts";
 const COUNT = Number(process.argv[2] ?? 600);
 /** After this many, the configuration is as it was, but for the names that are never used again. */
 const PERIOD = 12;
-const MOST_GROWTH_MIB = 4;
+const MOST_GROWTH_MIB = 2;
 const PATHS = ["machines", "health", "phones", "jobs", "plant", "machines/changed/queue", "machines/changed/stock"];
 
 interface Shop {
@@ -95,7 +95,8 @@ await Scope.run(async (scope) => {
   const { id } = await jobs.upload({ "slots.nc": JOB_FILES["slots.nc"] });
   await jobs.send("PUT", `machines/changed/queue/${id}`);
 
-  const warmCount = 2 * PERIOD + 1;
+  // Until the archive, which keeps places for 200 machines, has begun to reuse them.
+  const warmCount = 18 * PERIOD + 1;
   await churn(shop, daemon, 0, warmCount);
   const before = await usage(daemon);
   const count = PERIOD * Math.ceil(COUNT / PERIOD);

@@ -33,7 +33,7 @@ function PendingChanges() {
   return (
     <>
       {waiting.map(({ name, change }) => (
-        <Notice key={name} tone="quiet" label={`A change to ${name} is waiting.`}>
+        <Notice key={name} tone="quiet" label={`${name} has not changed yet.`}>
           {change}
         </Notice>
       ))}
