@@ -20,6 +20,8 @@ static const struct {
     [DISK_LEARNING] = {{"learning_failed", "What is learned of the machines is not being saved",
                         .over_title = "What is learned of the machines is being saved again"},
                        "It waits in memory"},
+    [DISK_PLANS] = {{"plan_cache_failed", "A job's simulation could not be saved", .lasts_s = 600},
+                    "It is used all the same, and will be made again after a restart"},
     [DISK_LOG] = {{"log_failed", "The log is not being written", .over_title = "The log is being written again"},
                   "Its lines wait in memory"},
 };

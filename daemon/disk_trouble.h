@@ -7,6 +7,7 @@ enum disk_user {
     DISK_ACCOUNTS,
     DISK_LOGINS,
     DISK_LEARNING,
+    DISK_PLANS, /* which ends by itself, since only the next job would show that it is over */
     DISK_LOG
 };
 

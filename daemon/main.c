@@ -7,12 +7,13 @@
 
 extern const struct command demo_command, run_command, check_command, probe_command, test_stop_command,
     test_push_command, path_command, sim_command, optimize_command, tools_command, replay_command, user_command,
-    token_command;
+    token_command, backup_command, restore_command;
 
 static const struct command *const commands[] = {
-    &demo_command,      &run_command,   &check_command,  &probe_command, &test_stop_command,
-    &test_push_command, &user_command,  &token_command,  &path_command,  &sim_command,
-    &optimize_command,  &tools_command, &replay_command, NULL,
+    &demo_command,      &run_command,       &check_command,  &probe_command,
+    &test_stop_command, &test_push_command, &user_command,   &token_command,
+    &backup_command,    &restore_command,   &path_command,   &sim_command,
+    &optimize_command,  &tools_command,     &replay_command, NULL,
 };
 
 static void print_overview(FILE *out)

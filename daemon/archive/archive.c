@@ -12,12 +12,13 @@
 #include "daemon/thread.h"
 
 static const double ROUND_S = 1;
-static const double RETRY_S = 5;
+static const double RETRY_S = 2;
 static const double TIDY_INTERVAL_S = 3600;
 static const double FULL_DISK_TIDY_INTERVAL_S = 60;
 /* A machine that has fallen silent never ends its block itself. */
-static const double OLDEST_OPEN_BLOCK_S = BLOCK_SPAN_S + 2;
-static const double SLOW_AFTER_S = 120;
+static const double OLDEST_OPEN_BLOCK_S = TRACK_OPEN_S + 2;
+static const double LONGEST_BACKLOG_S = 120;
+static const double LONGEST_WRITE_S = 5;
 /* Deleting goes a little below the limit, so that it need not happen for every block. */
 static const double SHARE_AFTER_TIDYING = 0.97;
 
@@ -51,6 +52,7 @@ struct archive {
     atomic_size_t machine_count; /* rises once the next is filled in */
     struct thread thread;
     _Atomic uint64_t bytes;
+    _Atomic double writing_since_s; /* 0 between writes */
 
     pthread_mutex_t disk_lock; /* held while writing, and guards the next two */
     double tidied_s;
@@ -103,8 +105,10 @@ static bool write_to_tier(struct archive *archive, const char *folder, enum tier
     char *path = tier_file_path(folder, tier, (int64_t)block->label.minute * BLOCK_SPAN_S);
     struct text encoded = {0};
     bool ok = ((path && block_encode(block, &encoded)) || diag_out_of_memory(diagnostics)) &&
-              make_room(archive, encoded.size, diagnostics) &&
-              block_file_append(path, &encoded, tier == TIER_SAMPLES, diagnostics);
+              make_room(archive, encoded.size, diagnostics);
+    archive->writing_since_s = clock_monotonic_s();
+    ok = ok && block_file_append(path, &encoded, tier == TIER_SAMPLES, diagnostics);
+    archive->writing_since_s = 0;
     archive->bytes += ok ? encoded.size : 0;
     text_free(&encoded);
     free(path);
@@ -326,12 +330,13 @@ const char *archive_folder(const struct archive *archive, size_t machine)
 struct archive_health archive_health(struct archive *archive)
 {
     struct archive_health health = {.bytes = archive->bytes, .limit_bytes = archive->limit_bytes};
-    bool is_slow = false;
+    double writing_since_s = archive->writing_since_s;
+    bool is_slow = writing_since_s > 0 && clock_monotonic_s() - writing_since_s > LONGEST_WRITE_S;
     for (size_t i = 0; i < archive->machine_count; i++) {
         struct track_backlog backlog = track_backlog(archive->machines[i].track);
         health.unsaved_count += backlog.waiting_count;
         health.lost_count += backlog.lost_count;
-        is_slow |= backlog.oldest_wait_s > SLOW_AFTER_S;
+        is_slow |= backlog.oldest_wait_s > LONGEST_BACKLOG_S;
     }
     pthread_mutex_lock(&archive->lock);
     text_replace(&health.error, archive->error ? archive->error : is_slow ? "the disk does not keep up" : NULL);

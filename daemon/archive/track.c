@@ -23,6 +23,7 @@ struct track {
 
     struct table_writer writer;
     struct block_label label;
+    int part_of_minute;
     double begun_s;
     double row[ROW_COLUMN_COUNT]; /* the latest */
 
@@ -118,10 +119,13 @@ void track_add(struct track *track, double unix_s, const struct sample *sample, 
     struct table_writer *writer = &track->writer;
     double *row = track->row;
     pthread_mutex_lock(&track->lock);
-    if (minute != track->label.minute || writer->row_count == TABLE_MAX_ROWS || writer->words.size > MOST_WORD_BYTES)
+    int part = (int)(fmod(unix_s, BLOCK_SPAN_S) / TRACK_OPEN_S);
+    if (minute != track->label.minute || part != track->part_of_minute || writer->row_count == TABLE_MAX_ROWS ||
+        writer->words.size > MOST_WORD_BYTES)
         seal(track);
     if (writer->row_count == 0) {
         track->label.minute = minute;
+        track->part_of_minute = part;
         track->begun_s = clock_monotonic_s();
         row[ROW_PROGRAM] = row[ROW_CONTROL_ALARM] = NAN;
     }
@@ -129,6 +133,8 @@ void track_add(struct track *track, double unix_s, const struct sample *sample, 
     row[ROW_CONTROL_ALARM] = table_add_word(writer, sample->control_alarm, row[ROW_CONTROL_ALARM]);
     row_fill(row, unix_s, sample, verdict);
     table_add_row(writer, row);
+    if (verdict->alarm_count > 0)
+        seal(track);
     pthread_mutex_unlock(&track->lock);
 }
 

@@ -4,6 +4,12 @@
 #include "core/watch/watcher.h"
 #include "daemon/archive/block.h"
 
+enum {
+    /* A block ends at each multiple of this, and with an alarm. A crash loses what is still open. Shorter blocks pack
+     * less well, and wear the disk more. */
+    TRACK_OPEN_S = 20
+};
+
 struct track;
 
 /* Past `most_waiting_bytes` the oldest blocks are dropped. `run` labels them. NULL when memory is short. */
@@ -11,7 +17,7 @@ struct track *track_new(uint32_t run, size_t most_waiting_bytes);
 void track_free(struct track *track);
 
 void track_add(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict);
-/* Ends the block that is being filled, if it was begun at least `age_s` ago. A sample of another minute ends it too. */
+/* Ends the block that is being filled, if it was begun at least `age_s` ago. */
 void track_seal(struct track *track, double age_s);
 
 /* Copies the oldest block that has been ended. False where there is none, or no memory. */

@@ -161,6 +161,19 @@ bool file_remove_folder(const char *path)
     return nftw(path, remove_entry, MAX_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS) == 0 || errno == ENOENT;
 }
 
+bool file_is_disk_fault(int error)
+{
+    return error == ENOSPC || error == EDQUOT || error == EIO || error == EUCLEAN;
+}
+
+bool file_pass_on_error(const struct diagnostics *from, struct diagnostics *to)
+{
+    for (size_t i = 0; i < from->count; i++)
+        if (from->items[i].is_error)
+            return diag_error(to, from->items[i].file, from->items[i].line, "%s", from->items[i].message);
+    return diag_out_of_memory(to);
+}
+
 bool file_has_ending(const char *name, const char *ending)
 {
     size_t length = strlen(name);

@@ -28,6 +28,12 @@ bool file_make_folder_of(const char *path, struct diagnostics *diagnostics);
 /* Removes a folder with all that it holds, if it is there. Sets errno where it fails. */
 bool file_remove_folder(const char *path);
 
+/* Whether this errno tells of a disk that is full or failing, and not of a wrong path or permission. */
+bool file_is_disk_fault(int error);
+
+/* Reports the first error of `from` again, with its file. Returns false. */
+bool file_pass_on_error(const struct diagnostics *from, struct diagnostics *to);
+
 /* In any case. */
 bool file_has_ending(const char *name, const char *ending);
 /* What follows the last slash. */

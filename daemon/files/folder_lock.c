@@ -48,26 +48,45 @@ static void name_holder(int descriptor, const char *folder, struct diagnostics *
         diag_error(diagnostics, folder, 0, "another cutwatch is running on this data_dir; %s", advice);
 }
 
-struct folder_lock *folder_lock_take(const char *folder, struct diagnostics *diagnostics)
+/* Leaves errno set where it fails. */
+static bool lock_folder(struct folder_lock *lock, const char *folder, struct diagnostics *diagnostics)
 {
     if (!file_make_folder(folder, diagnostics))
-        return NULL;
+        return false;
+    lock->descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (lock->descriptor >= 0 && try_for_a_moment(lock->descriptor)) {
+        sign(lock->descriptor);
+        return true;
+    }
+    int error = errno;
+    if (error == EWOULDBLOCK)
+        name_holder(lock->descriptor, folder, diagnostics);
+    else
+        diag_error(diagnostics, folder, 0, "cannot lock the folder: %s", strerror(error));
+    errno = error;
+    return false;
+}
+
+struct folder_lock *folder_lock_take(const char *folder, struct diagnostics *diagnostics)
+{
     struct folder_lock *lock = malloc(sizeof *lock);
     if (!lock) {
         diag_out_of_memory(diagnostics);
         return NULL;
     }
-    lock->descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (lock->descriptor >= 0 && try_for_a_moment(lock->descriptor)) {
-        sign(lock->descriptor);
-        return lock;
+    lock->descriptor = -1;
+    struct diagnostics failure = {0};
+    bool is_locked = lock_folder(lock, folder, &failure);
+    if (!is_locked && file_is_disk_fault(errno)) {
+        diag_warning(diagnostics, folder, 0, "%s; until a restart, nothing keeps a second cutwatch from using it",
+                     diag_first_error(&failure));
+    } else if (!is_locked) {
+        file_pass_on_error(&failure, diagnostics);
+        folder_lock_release(lock);
+        lock = NULL;
     }
-    if (errno == EWOULDBLOCK)
-        name_holder(lock->descriptor, folder, diagnostics);
-    else
-        diag_error(diagnostics, folder, 0, "cannot lock the folder: %s", strerror(errno));
-    folder_lock_release(lock);
-    return NULL;
+    diag_free(&failure);
+    return lock;
 }
 
 void folder_lock_release(struct folder_lock *lock)

@@ -166,6 +166,8 @@ static bool free_one_dropped(struct analyst *analyst)
 static void *run(void *argument)
 {
     struct analyst *analyst = argument;
+    if (analyst->folder && !file_remove_folder(analyst->folder))
+        log_warning("jobs", "%s: cannot empty it: %s", analyst->folder, strerror(errno));
     pthread_mutex_lock(&analyst->lock);
     while (!analyst->closing) {
         if (free_one_dropped(analyst))
@@ -191,8 +193,6 @@ struct analyst *analyst_start(const struct analyst_kind *kind, const char *folde
                                 .folder = folder ? strdup(folder) : NULL,
                                 .lock = PTHREAD_MUTEX_INITIALIZER,
                                 .wake = PTHREAD_COND_INITIALIZER};
-    if (folder && !file_remove_folder(folder))
-        log_warning("jobs", "%s: cannot empty it: %s", folder, strerror(errno));
     if ((!folder || analyst->folder || diag_out_of_memory(diagnostics)) &&
         thread_start(&analyst->thread, kind->thread_name, run, analyst, diagnostics))
         return analyst;

@@ -1,5 +1,6 @@
 #include "daemon/library/library.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,7 +16,12 @@ const char *job_state_name(enum job_state state)
 
 bool library_prepare_for(const struct machine_config *machine, struct diagnostics *diagnostics)
 {
-    return !machine->fetched_folder || file_make_folder(machine->fetched_folder, diagnostics);
+    /* On a disk in trouble the machine is still watched, and the fetcher tries again. */
+    struct diagnostics failure = {0};
+    bool ok = !machine->fetched_folder || file_make_folder(machine->fetched_folder, &failure) ||
+              file_is_disk_fault(errno) || errno == EROFS || file_pass_on_error(&failure, diagnostics);
+    diag_free(&failure);
+    return ok;
 }
 
 static void replace_machines(struct library *library, const struct machine_config *const *machines, size_t count)

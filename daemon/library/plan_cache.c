@@ -12,11 +12,78 @@
 #include "core/base/array.h"
 #include "daemon/files/file.h"
 #include "daemon/json.h"
+#include "daemon/patience.h"
 
 enum {
     CACHE_VERSION = 1,
     MAX_FILE_BYTES = 1 << 30
 };
+
+/* A cache is not worth waiting for: a job must get its plan also while the disk hangs. */
+static const double LONGEST_WAIT_S = 2;
+static const double SLOWEST_BYTES_PER_S = 2e6;
+
+/* One file on its way from or to the disk. */
+struct cached_bytes {
+    char *path;
+    struct text bytes;
+    size_t size_on_disk;
+    struct diagnostics errors;
+};
+
+static void discard(void *job)
+{
+    struct cached_bytes *file = job;
+    free(file->path);
+    text_free(&file->bytes);
+    diag_free(&file->errors);
+    free(file);
+}
+
+static struct cached_bytes *new_file(const char *folder, const char *key)
+{
+    struct cached_bytes *file = calloc(1, sizeof *file);
+    if (file)
+        file->path = text_format("%s/%s.plan", folder, key);
+    if (file && file->path)
+        return file;
+    free(file);
+    return NULL;
+}
+
+/* Gives the file back, or NULL where the disk has kept it. */
+static struct cached_bytes *use_disk(void (*run)(void *), struct cached_bytes *file, size_t size)
+{
+    return patience_run((struct disk_errand){run, discard, file}, LONGEST_WAIT_S + (double)size / SLOWEST_BYTES_PER_S)
+               ? file
+               : NULL;
+}
+
+static void measure(void *job)
+{
+    struct cached_bytes *file = job;
+    struct stat status;
+    file->size_on_disk = stat(file->path, &status) == 0 ? (size_t)status.st_size : 0;
+}
+
+static void load(void *job)
+{
+    struct cached_bytes *file = job;
+    if (!file_read(file->path, MAX_FILE_BYTES, &file->bytes, &file->errors))
+        text_free(&file->bytes);
+}
+
+static void mark_as_used(void *job)
+{
+    utimensat(AT_FDCWD, ((struct cached_bytes *)job)->path, NULL, 0);
+}
+
+static void save(void *job)
+{
+    struct cached_bytes *file = job;
+    if (file_make_folder_of(file->path, &file->errors))
+        file_replace(file->path, file->bytes.bytes, file->bytes.size, &file->errors);
+}
 
 static double number_in(const cJSON *object, const char *name)
 {
@@ -57,17 +124,16 @@ static struct plan *decode(const char *path, const struct text *bytes, const str
 struct plan *plan_cache_read(const char *folder, const char *key, const struct setup *setup,
                              struct diagnostics *warnings)
 {
-    char *path = text_format("%s/%s.plan", folder, key);
-    struct text bytes = {0};
-    struct diagnostics ignored = {0};
-    struct plan *plan = NULL;
-    if (path && file_read(path, MAX_FILE_BYTES, &bytes, &ignored) && bytes.size > 0)
-        plan = decode(path, &bytes, setup, warnings);
-    if (plan) /* marks it as used */
-        utimensat(AT_FDCWD, path, NULL, 0);
-    diag_free(&ignored);
-    text_free(&bytes);
-    free(path);
+    struct cached_bytes *file = new_file(folder, key);
+    if (file)
+        file = use_disk(measure, file, 0);
+    if (file && file->size_on_disk > 0)
+        file = use_disk(load, file, file->size_on_disk);
+    struct plan *plan = file && file->bytes.size > 0 ? decode(file->path, &file->bytes, setup, warnings) : NULL;
+    if (plan)
+        file = use_disk(mark_as_used, file, 0);
+    if (file)
+        discard(file);
     return plan;
 }
 
@@ -95,15 +161,18 @@ static char *make_heading(const struct diagnostics *warnings, const struct setup
 bool plan_cache_write(const char *folder, const char *key, const struct setup *setup, const struct plan *plan,
                       const struct diagnostics *warnings, struct diagnostics *diagnostics)
 {
-    char *path = text_format("%s/%s.plan", folder, key);
+    struct cached_bytes *file = new_file(folder, key);
     char *heading = make_heading(warnings, setup);
-    struct text bytes = {0};
-    bool ok = path && heading && text_appendf(&bytes, "%s\n", heading) && plan_encode(plan, &bytes)
-                  ? file_make_folder(folder, diagnostics) && file_replace(path, bytes.bytes, bytes.size, diagnostics)
-                  : diag_out_of_memory(diagnostics);
-    text_free(&bytes);
+    bool ok = (file && heading && text_appendf(&file->bytes, "%s\n", heading) && plan_encode(plan, &file->bytes)) ||
+              diag_out_of_memory(diagnostics);
     free(heading);
-    free(path);
+    if (ok) {
+        file = use_disk(save, file, file->bytes.size);
+        ok = file ? file->errors.error_count == 0 || file_pass_on_error(&file->errors, diagnostics)
+                  : diag_error(diagnostics, folder, 0, "the disk is very slow, or does not answer");
+    }
+    if (file)
+        discard(file);
     return ok;
 }
 

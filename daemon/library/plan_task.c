@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "daemon/disk_trouble.h"
 #include "daemon/library/job_wire.h"
 #include "daemon/library/plan_cache.h"
-#include "daemon/log.h"
 
 enum {
     CACHE_LIMIT_BYTES = 1 << 30
@@ -78,7 +78,11 @@ static void converse(struct worker *worker, void *context)
     wire_get_messages(wire, &request->messages);
     wire_get_messages(wire, &request->messages);
     wire_get_messages(wire, &cache_errors);
-    log_diagnostics("jobs", &cache_errors);
+    char *cache_error = cache_errors.error_count > 0 ? diag_describe_first_error(&cache_errors) : NULL;
+    if (cache_error)
+        disk_trouble_set(DISK_PLANS, cache_error);
+    free(cache_error);
+    diag_free(&cache_errors);
     request->has_changed = wire_get_flag(wire);
     request->is_made = wire_get_flag(wire);
     size_t stretch_count;

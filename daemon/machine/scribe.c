@@ -1,37 +1,33 @@
 #include "daemon/machine/scribe.h"
 
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
 
+#include "daemon/clock.h"
+#include "daemon/disk_trouble.h"
 #include "daemon/files/file.h"
 #include "daemon/log.h"
 #include "daemon/thread.h"
 
-enum {
-    MAX_WAITING_LINES = 1000
-};
+static const double RETRY_S = 2;
+static const double LONGEST_FLUSH_S = 5;
 
 struct task {
     STAILQ_ENTRY(task) next;
-    const char *subject;
-    log_function *log; /* or NULL for a file */
     char *path;
     struct text bytes;
+    double due_s; /* 0 until it has failed */
 };
 
 struct scribe {
     struct thread thread;
     pthread_mutex_t lock;
     pthread_cond_t wake;
-    STAILQ_HEAD(, task) tasks;
-    size_t line_count;
-    size_t dropped_count;
+    STAILQ_HEAD(, task) tasks; /* at most one for each path */
     bool closing;
     pthread_cond_t done;
-    uint64_t admitted_count;
-    uint64_t done_count;
+    bool is_writing;
 };
 
 static void free_task(struct task *task)
@@ -41,14 +37,53 @@ static void free_task(struct task *task)
     free(task);
 }
 
-static void write_file(const struct task *task)
+static struct task *find_task(struct scribe *scribe, const char *path)
 {
+    struct task *task = STAILQ_FIRST(&scribe->tasks);
+    while (task && strcmp(task->path, path) != 0)
+        task = STAILQ_NEXT(task, next);
+    return task;
+}
+
+static struct task *earliest_task(struct scribe *scribe)
+{
+    struct task *earliest = STAILQ_FIRST(&scribe->tasks);
+    for (struct task *task = earliest; task; task = STAILQ_NEXT(task, next))
+        earliest = task->due_s < earliest->due_s ? task : earliest;
+    return earliest;
+}
+
+static bool has_failed_task(struct scribe *scribe)
+{
+    for (const struct task *task = STAILQ_FIRST(&scribe->tasks); task; task = STAILQ_NEXT(task, next))
+        if (task->due_s > 0)
+            return true;
+    return false;
+}
+
+/* Called with the lock, which it lets go of meanwhile. A file that fails waits, unless a newer version has come. */
+static void carry_out(struct scribe *scribe, struct task *task)
+{
+    STAILQ_REMOVE(&scribe->tasks, task, task, next);
+    scribe->is_writing = true;
+    bool was_failing = has_failed_task(scribe);
+    pthread_mutex_unlock(&scribe->lock);
     struct diagnostics diagnostics = {0};
-    char *folder = strndup(task->path, (size_t)(file_base_name(task->path) - task->path));
-    if (folder ? file_make_folder(folder, &diagnostics) : diag_out_of_memory(&diagnostics))
-        file_replace(task->path, task->bytes.bytes, task->bytes.size, &diagnostics);
-    log_diagnostics(task->subject, &diagnostics);
-    free(folder);
+    bool ok = file_make_folder_of(task->path, &diagnostics) &&
+              file_replace(task->path, task->bytes.bytes, task->bytes.size, &diagnostics);
+    char *error = ok ? NULL : diag_describe_first_error(&diagnostics);
+    if (!was_failing)
+        disk_trouble_set(DISK_LEARNING, error);
+    free(error);
+    diag_free(&diagnostics);
+    pthread_mutex_lock(&scribe->lock);
+    task->due_s = clock_monotonic_s() + RETRY_S;
+    if (ok || scribe->closing || find_task(scribe, task->path))
+        free_task(task);
+    else
+        STAILQ_INSERT_TAIL(&scribe->tasks, task, next);
+    scribe->is_writing = false;
+    pthread_cond_broadcast(&scribe->done);
 }
 
 static void *run(void *argument)
@@ -56,26 +91,13 @@ static void *run(void *argument)
     struct scribe *scribe = argument;
     pthread_mutex_lock(&scribe->lock);
     while (!scribe->closing || !STAILQ_EMPTY(&scribe->tasks)) {
-        struct task *task = STAILQ_FIRST(&scribe->tasks);
-        if (!task) {
+        struct task *task = earliest_task(scribe);
+        if (!task)
             pthread_cond_wait(&scribe->wake, &scribe->lock);
-            continue;
-        }
-        STAILQ_REMOVE_HEAD(&scribe->tasks, next);
-        scribe->line_count -= task->log != NULL;
-        size_t dropped_count = scribe->dropped_count;
-        scribe->dropped_count = 0;
-        pthread_mutex_unlock(&scribe->lock);
-        if (task->log)
-            task->log(task->subject, "%s", task->bytes.bytes);
+        else if (scribe->closing || clock_monotonic_s() >= task->due_s)
+            carry_out(scribe, task);
         else
-            write_file(task);
-        if (dropped_count > 0)
-            log_warning(NULL, "%zu lines were left out while the log could not keep up", dropped_count);
-        free_task(task);
-        pthread_mutex_lock(&scribe->lock);
-        scribe->done_count++;
-        pthread_cond_broadcast(&scribe->done);
+            clock_wait_until(&scribe->wake, &scribe->lock, task->due_s);
     }
     pthread_mutex_unlock(&scribe->lock);
     return NULL;
@@ -111,67 +133,50 @@ void scribe_stop(struct scribe *scribe)
 
 void scribe_flush(struct scribe *scribe)
 {
+    double deadline_s = clock_monotonic_s() + LONGEST_FLUSH_S;
     pthread_mutex_lock(&scribe->lock);
-    for (uint64_t wanted_count = scribe->admitted_count; scribe->done_count < wanted_count;)
-        pthread_cond_wait(&scribe->done, &scribe->lock);
+    while ((scribe->is_writing || (earliest_task(scribe) && earliest_task(scribe)->due_s == 0)) &&
+           clock_wait_until(&scribe->done, &scribe->lock, deadline_s))
+        continue;
     pthread_mutex_unlock(&scribe->lock);
-}
-
-/* Called with the lock. False where the task is not needed as one of its own. */
-static bool admit(struct scribe *scribe, struct task *task)
-{
-    if (task->log) {
-        bool has_room = scribe->line_count < MAX_WAITING_LINES;
-        scribe->line_count += has_room;
-        scribe->dropped_count += !has_room;
-        return has_room;
-    }
-    for (struct task *earlier = STAILQ_FIRST(&scribe->tasks); earlier; earlier = STAILQ_NEXT(earlier, next)) {
-        if (earlier->path && strcmp(earlier->path, task->path) == 0) {
-            struct text outdated = earlier->bytes;
-            earlier->bytes = task->bytes;
-            task->bytes = outdated;
-            return false;
-        }
-    }
-    return true;
-}
-
-static void submit(struct scribe *scribe, struct task *task)
-{
-    pthread_mutex_lock(&scribe->lock);
-    bool is_admitted = !task->bytes.failed && (task->log || task->path) && admit(scribe, task);
-    if (is_admitted)
-        STAILQ_INSERT_TAIL(&scribe->tasks, task, next);
-    scribe->admitted_count += is_admitted;
-    pthread_mutex_unlock(&scribe->lock);
-    if (is_admitted)
-        pthread_cond_signal(&scribe->wake);
-    else
-        free_task(task);
 }
 
 void scribe_log(struct scribe *scribe, log_function *log, const char *subject, const char *format, ...)
 {
-    struct task *task = malloc(sizeof *task);
-    if (!task)
-        return;
-    *task = (struct task){.subject = subject, .log = log};
+    (void)scribe;
     va_list arguments;
     va_start(arguments, format);
-    text_vappendf(&task->bytes, format, arguments);
+    char *message = text_vformat(format, arguments);
     va_end(arguments);
-    submit(scribe, task);
+    log(subject, "%s", message ? message : format);
+    free(message);
 }
 
 void scribe_save(struct scribe *scribe, const char *subject, const char *path, struct text *bytes)
 {
     struct task *task = malloc(sizeof *task);
-    if (!task) {
+    if (task) {
+        *task = (struct task){.path = strdup(path), .bytes = *bytes};
+        *bytes = (struct text){0};
+    }
+    if (!task || !task->path || task->bytes.failed) {
+        log_error(subject, "%s: there is no memory to save it", path);
         text_free(bytes);
+        if (task)
+            free_task(task);
         return;
     }
-    *task = (struct task){.subject = subject, .path = strdup(path), .bytes = *bytes};
-    *bytes = (struct text){0};
-    submit(scribe, task);
+    pthread_mutex_lock(&scribe->lock);
+    struct task *earlier = find_task(scribe, path);
+    if (earlier) {
+        struct text outdated = earlier->bytes;
+        earlier->bytes = task->bytes;
+        task->bytes = outdated;
+    } else {
+        STAILQ_INSERT_TAIL(&scribe->tasks, task, next);
+    }
+    pthread_cond_signal(&scribe->wake);
+    pthread_mutex_unlock(&scribe->lock);
+    if (earlier)
+        free_task(task);
 }

@@ -1,4 +1,5 @@
-/* Does the writing that a machine's thread must not wait for: lines of the log, and files. Any thread may call. */
+/* Writes the files that a machine's thread must not wait for, and tries again while the disk fails. Any thread may
+ * call. */
 #pragma once
 
 #include "core/base/diagnostics.h"
@@ -12,7 +13,7 @@ struct scribe;
 struct scribe *scribe_start(struct diagnostics *diagnostics);
 /* Writes all that is waiting first. */
 void scribe_stop(struct scribe *scribe);
-/* Waits until all that it has been given so far is written. */
+/* Waits, for a few seconds at most, until all that it has been given has been tried. */
 void scribe_flush(struct scribe *scribe);
 
 /* While the log is stuck, lines past a limit are only counted. `subject` is borrowed until the scribe stops. */

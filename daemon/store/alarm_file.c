@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
+#include "daemon/files/file.h"
 #include "daemon/store/repair.h"
 #include "daemon/store/schema.h"
 #include "daemon/store/wal.h"
@@ -170,7 +171,7 @@ static bool connect_to_write(struct alarm_file *file, struct diagnostics *diagno
     } else if (file->database.fault == DATABASE_DAMAGED) {
         alarm_file_set_damage(file, diag_first_error(&failure));
     } else {
-        diag_error(diagnostics, failure.count > 0 ? failure.items[0].file : NULL, 0, "%s", diag_first_error(&failure));
+        file_pass_on_error(&failure, diagnostics);
     }
     diag_free(&failure);
     return file->is_writable;

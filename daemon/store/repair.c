@@ -72,7 +72,7 @@ static bool is_ours_to_repair(const struct repair *repair, struct diagnostics *d
         database_read_version(&database, repair->layout, &version, &found);
     database_close(&database);
     if (database.fault == DATABASE_NEWER)
-        diag_error(diagnostics, repair->path, 0, "%s", diag_first_error(&found));
+        file_pass_on_error(&found, diagnostics);
     diag_free(&found);
     return database.fault != DATABASE_NEWER;
 }

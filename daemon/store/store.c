@@ -5,6 +5,7 @@
 
 #include "core/base/array.h"
 #include "daemon/clock.h"
+#include "daemon/files/file.h"
 #include "daemon/store/state.h"
 
 static const double LONGEST_WAIT_AT_START_S = 3;
@@ -70,8 +71,7 @@ static bool await_file(struct store *store, struct diagnostics *diagnostics)
     pthread_mutex_lock(&store->mutex);
     while (!store->has_tried_file && clock_wait_until(&store->written, &store->mutex, deadline_s))
         continue;
-    bool ok = !store->is_file_newer ||
-              diag_error(diagnostics, store->file.paths[0], 0, "%s", diag_first_error(&store->write_failure));
+    bool ok = !store->is_file_newer || file_pass_on_error(&store->write_failure, diagnostics);
     pthread_mutex_unlock(&store->mutex);
     return ok;
 }

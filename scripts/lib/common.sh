@@ -11,7 +11,7 @@ declare -A packages_for=(
     [container]="debootstrap systemd-container iproute2 python3 cmake"
     [unit]="libcmocka-dev"
     [linuxcnc]="libboost-python1.74.0 libpython3.11 libedit2 libtirpc3 libudev1 iproute2"
-    [system]="mosquitto mosquitto-clients chromium-headless-shell fonts-dejavu-core openssl python3 dpkg-dev"
+    [system]="sqlite3 mosquitto mosquitto-clients chromium-headless-shell fonts-dejavu-core openssl python3 dpkg-dev"
     [lint]="clang-format clang-tidy shellcheck"
     [fuzz]="clang libclang-rt-dev"
 )
