@@ -1,0 +1,181 @@
+// A disk that is full, read-only, failing or hung, at the start and later; and a log that nobody reads.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { closeSync, constants, openSync, readSync, writeSync } from "node:fs";
+import { mkdir, readdir, stat, truncate, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { statusOf } from "./harness/accounts.ts";
+import { Broker } from "./harness/broker.ts";
+import { Cell, type Station } from "./harness/cell.ts";
+import { Child } from "./harness/child.ts";
+import { type Alarm, CHECKED_BINARY, type Daemon } from "./harness/daemon.ts";
+import { buildShim, Disk, type Fault, sqlite, type Trouble, troubles } from "./harness/disk.ts";
+import { untilSaved, untilTrouble } from "./harness/disk.ts";
+import { freePort } from "./harness/listener.ts";
+import { Scope, systemTest, until } from "./harness/scope.ts";
+import { Webhook } from "./harness/webhook.ts";
+
+const CAUSES: Partial<Record<Fault, RegExp>> = {
+  full: /full|No space left/,
+  "read-only": /Read-only|I\/O error/,
+  failing: /Input\/output error|I\/O error/,
+  hung: /does not answer/,
+  dead: /does not answer/,
+};
+
+async function goesOnThrough(scope: Scope, shim: string, fault: Fault, isFromStart: boolean): Promise<void> {
+  const broker = await Broker.start(scope);
+  const subscriber = await broker.subscribe();
+  const webhook = await new Webhook().start(scope);
+  const cell = await Cell.create(scope);
+  const data = join(cell.folder, "data");
+  await mkdir(data);
+  cell.addSection("mqtt", { url: broker.url, name: "cell" });
+  cell.addSection("push night-shift", { kind: "webhook", url: webhook.url });
+  const vmc = await cell.addMill("vmc1");
+  const disk = await Disk.under(scope, data, shim);
+  if (isFromStart) await disk.set(fault);
+  const daemon = await cell.startDaemon(disk.binary);
+  scope.defer(() => disk.set("none"));
+  await vmc.untilReady(daemon);
+  if (isFromStart) await untilTrouble(daemon, "plan_cache_failed");
+  else await untilSaved(daemon).then(() => disk.set(fault));
+
+  await vmc.crash(daemon);
+
+  const { id } = await daemon.untilAlarm({ kind: "collision", stop: "confirmed" });
+  assert.equal(vmc.mill.execution, "FEED_HOLD");
+  await subscriber.untilMessage<Alarm>("cutwatch/vmc1/alarm", (alarm) => alarm.id === id);
+  await webhook.untilAlarm(id);
+  await untilTrouble(daemon, "store_failed", CAUSES[fault]);
+  await untilTrouble(daemon, "archive_failed");
+  assert.equal(await statusOf(daemon.url, "healthz"), 200);
+  assert.match(await (await daemon.send("GET", "/metrics")).text(), /^cutwatch_trouble\{.*"store_failed"\} 1$/m);
+  assert.ok((await daemon.get<unknown[]>(`/api/v1/alarms/${id}/samples`)).length > 0);
+  await subscriber.untilMessage<Alarm>("cutwatch/_daemon/cell/notice", ({ kind }) => kind === "store_failed");
+  await until("the notice at the webhook", () => webhook.requests.some(({ alarm }) => alarm.kind === "store_failed"));
+
+  await disk.set("none");
+
+  const lasting = async () => (await troubles(daemon)).filter(({ kind }) => kind !== "plan_cache_failed");
+  await until("the troubles to end", async () => (await lasting()).length === 0);
+  await untilSaved(daemon);
+  await until("what was learned", () => stat(join(data, "machines/vmc1/learned.txt")).catch(() => undefined));
+  await daemon.kill();
+  const query = "SELECT id, stop, (SELECT count(*) > 0 FROM alarm_samples WHERE alarm_id = id) FROM alarms";
+  assert.deepEqual(await sqlite(join(data, "cutwatch.db"), "PRAGMA integrity_check", query), [
+    "ok",
+    `${id}|confirmed|1`,
+  ]);
+  assert.ok((await readdir(join(data, "samples/vmc1"))).some((name) => name.endsWith(".samples")));
+  assert.deepEqual(
+    (await readdir(data)).filter((name) => name.includes("unread")),
+    [],
+    "it was taken for damage",
+  );
+}
+
+function oldSampleFiles(days: number[]): string[] {
+  return days.map((day) => `${new Date(Date.now() - day * 86_400_000).toISOString().slice(0, 13)}.samples`);
+}
+
+async function keepsToItsRoom(scope: Scope, shim: string): Promise<void> {
+  const cell = await Cell.create(scope);
+  const folder = join(cell.folder, "data/samples/vmc1");
+  await mkdir(folder, { recursive: true });
+  const old = oldSampleFiles([5, 4, 3, 2, 1]);
+  for (const name of old) await writeFile(join(folder, name), "").then(() => truncate(join(folder, name), 3_000_000));
+  const left = async () => (await readdir(folder)).filter((name) => old.includes(name)).sort();
+  cell.addSection("storage", { size_limit_mb: "10" });
+  const vmc = await cell.addMill("vmc1");
+  const disk = await Disk.under(scope, join(cell.folder, "data"), shim);
+  await disk.set("low");
+  const daemon: Daemon = await cell.startDaemon(disk.binary);
+
+  await vmc.crash(daemon);
+
+  await daemon.untilAlarm({ stop: "confirmed" });
+  await untilTrouble(daemon, "archive_failed", /nearly full/);
+  await untilSaved(daemon);
+  assert.deepEqual(await left(), old.slice(2), "three files of 3 MB fit");
+  assert.equal((await readdir(folder)).length, 3, "nothing was added");
+  await disk.set("none");
+  await until("the samples to be written", async () => (await readdir(folder)).length > 3);
+}
+
+/** Returns its descriptor, which does not block. */
+function makeFullPipe(scope: Scope, path: string): number {
+  execFileSync("mkfifo", [path]);
+  const pipe = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
+  scope.defer(() => closeSync(pipe));
+  assert.throws(() => {
+    for (;;) writeSync(pipe, "\n".repeat(4096));
+  }, /EAGAIN/);
+  return pipe;
+}
+
+function readWaiting(pipe: number): string {
+  const bytes = Buffer.alloc(1 << 20);
+  try {
+    return bytes.toString("utf8", 0, readSync(pipe, bytes));
+  } catch (error) {
+    assert.match(String(error), /EAGAIN/);
+    return "";
+  }
+}
+
+async function goesOnWithoutItsLog(scope: Scope): Promise<void> {
+  const listen = `127.0.0.1:${await freePort()}`;
+  const cell = await Cell.create(scope, { listen });
+  const webhook = await new Webhook().start(scope);
+  cell.addSection("push night-shift", { kind: "webhook", url: webhook.url });
+  const vmc: Station = await cell.addMill("vmc1");
+  const log = join(cell.folder, "log");
+  const pipe = makeFullPipe(scope, log);
+  const args = ["-c", 'exec "$0" run -c "$1" 2>"$2"', CHECKED_BINARY, await cell.writeConfig(), log];
+  const child = new Child(scope, "sh", args);
+  const text = (path: string) =>
+    fetch(`http://${listen}/api/v1/${path}`).then(
+      (reply) => reply.text(),
+      () => "",
+    );
+  await until("the job", async () => (await text("machines/vmc1")).includes('"state":"ready"'));
+
+  vmc.skipAhead();
+  vmc.mill.fault = "clamp";
+
+  const kinds = () => webhook.requests.map(({ alarm }) => alarm.kind);
+  await until("the alarm and the notice", () => kinds().includes("collision") && kinds().includes("log_failed"));
+  assert.equal(vmc.mill.execution, "FEED_HOLD");
+  const listed = async () => (JSON.parse(await text("health")) as { troubles: Trouble[] }).troubles;
+  assert.deepEqual(
+    (await listed()).map(({ kind }) => kind),
+    ["log_failed"],
+  );
+  let lines = "";
+  await until("the log", () => /listening on[^]*vmc1: collision[^]*written again/.test((lines += readWaiting(pipe))));
+  assert.equal(await child.end("SIGTERM"), 0);
+}
+
+// Side by side, since each spends its time waiting for the daemon to lose patience.
+systemTest("machines are stopped and people told while the disk is in trouble, and nothing is lost", async (outer) => {
+  const shim = await buildShim(outer);
+  const cases: Record<string, (scope: Scope) => Promise<void>> = {
+    "the size limit, and little room": (scope) => keepsToItsRoom(scope, shim),
+    "a log that blocks": goesOnWithoutItsLog,
+  };
+  for (const fault of ["full", "read-only", "failing", "hung"] as const) {
+    const later = fault === "hung" ? "dead" : fault;
+    cases[`${fault} from the start`] = (scope) => goesOnThrough(scope, shim, fault, true);
+    cases[`${later} later`] = (scope) => goesOnThrough(scope, shim, later, false);
+  }
+  const failures = await Promise.all(
+    Object.entries(cases).map(([name, body]) =>
+      Scope.run(body).then(
+        () => [],
+        (error: Error) => [`${name}: ${error.stack}`],
+      ),
+    ),
+  );
+  assert.deepEqual(failures.flat(), []);
+});

@@ -1,0 +1,74 @@
+// A disk that misbehaves when told, through shims/disk_faults.c, and a look into data_dir that owes nothing to cutwatch.
+import { execFile } from "node:child_process";
+import { rename, symlink, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { CHECKED_BINARY, type Daemon } from "./daemon.ts";
+import { type Scope, until } from "./scope.ts";
+
+const run = promisify(execFile);
+
+export type Fault = "none" | "low" | "full" | "read-only" | "failing" | "hung" | "dead";
+
+export async function buildShim(scope: Scope): Promise<string> {
+  const path = join(await scope.folder(), "disk_faults.so");
+  await run("cc", ["-shared", "-fPIC", "-D_GNU_SOURCE", "-o", path, "tests/system/shims/disk_faults.c"]);
+  return path;
+}
+
+export class Disk {
+  private constructor(
+    private readonly link: string,
+    /** Runs cutwatch on this disk. */
+    readonly binary: string,
+  ) {}
+
+  static async under(scope: Scope, dataDir: string, shim: string): Promise<Disk> {
+    const folder = await scope.folder();
+    const disk = new Disk(join(folder, "fault"), join(folder, "cutwatch"));
+    const script = [
+      "#!/bin/sh",
+      `export LD_PRELOAD='${shim}' CUTWATCH_FAULTY_FOLDER='${dataDir}' CUTWATCH_FAULT_LINK='${disk.link}'`,
+      'export ASAN_OPTIONS="$ASAN_OPTIONS:verify_asan_link_order=0"',
+      `exec '${resolve(CHECKED_BINARY)}' "$@"`,
+    ];
+    await writeFile(disk.binary, script.join("\n") + "\n", { mode: 0o755 });
+    return disk;
+  }
+
+  async set(fault: Fault): Promise<void> {
+    await symlink(fault, `${this.link}.new`);
+    await rename(`${this.link}.new`, this.link);
+  }
+}
+
+/** The lines that the sqlite3 command prints. */
+export async function sqlite(path: string, ...commands: string[]): Promise<string[]> {
+  const { stdout } = await run("sqlite3", ["-bail", "-cmd", ".timeout 30000", path, ...commands], {
+    maxBuffer: 1 << 28,
+  });
+  return stdout.split("\n").slice(0, -1);
+}
+
+export interface Trouble {
+  kind: string;
+  subject: string | null;
+  message: string;
+}
+
+export async function troubles(daemon: Daemon): Promise<Trouble[]> {
+  return (await daemon.get<{ troubles: Trouble[] }>("/api/v1/health")).troubles;
+}
+
+export function untilTrouble(daemon: Daemon, kind: string, message = /./): Promise<Trouble> {
+  return until(`the trouble ${kind} with ${String(message)}`, async () =>
+    (await troubles(daemon)).find((trouble) => trouble.kind === kind && message.test(trouble.message)),
+  );
+}
+
+export async function untilSaved(daemon: Daemon): Promise<void> {
+  await until("all alarms to be saved", async () => {
+    const { store } = await daemon.health();
+    return store.unsaved === 0 && store.error === null;
+  });
+}
