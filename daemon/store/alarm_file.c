@@ -59,7 +59,6 @@ static void set_damage_to_part(struct alarm_file *file, enum part part, const ch
         file->damage = text_format("%s: %s", file->paths[part], cause);
 }
 
-/* Through SQLite's own descriptor, since closing another would drop its locks. */
 static bool has_foreign_header(struct alarm_file *file)
 {
     struct {
@@ -67,12 +66,7 @@ static bool has_foreign_header(struct alarm_file *file)
         uint32_t unused[11];
         uint32_t version;
     } header = {0};
-    sqlite3_file *handle = NULL;
-    sqlite3_file_control(file->database.connection, "main", SQLITE_FCNTL_FILE_POINTER, (void *)&handle);
-    if (!handle || !handle->pMethods)
-        return false;
-    int result = handle->pMethods->xRead(handle, &header, sizeof header, 0);
-    return (result == SQLITE_OK || result == SQLITE_IOERR_SHORT_READ) &&
+    return database_read_header(&file->database, &header, sizeof header) &&
            (memcmp(header.magic, "SQLite format 3", sizeof header.magic) != 0 ||
             be32toh(header.version) > ALARM_LAYOUT.version);
 }

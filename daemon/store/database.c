@@ -11,23 +11,40 @@
 #include "daemon/store/wal.h"
 
 enum {
-    READER_BUSY_TIMEOUT_MS = 5000
+    READER_BUSY_TIMEOUT_MS = 5000,
+    /* Builds from before the first release counted up to this, without an application id. */
+    LAST_UNMARKED_VERSION = 6
 };
+
+/* Through SQLite's own descriptor, since closing another would drop its locks. */
+bool database_read_header(struct database *database, void *bytes, size_t size)
+{
+    sqlite3_file *file = NULL;
+    memset(bytes, 0, size);
+    if (database->connection)
+        sqlite3_file_control(database->connection, "main", SQLITE_FCNTL_FILE_POINTER, (void *)&file);
+    int result = file && file->pMethods ? file->pMethods->xRead(file, bytes, (int)size, 0) : SQLITE_OK;
+    return result == SQLITE_OK || result == SQLITE_IOERR_SHORT_READ;
+}
+
+/* Where not even the file's start can be read, the fault is the disk's. One bad sector elsewhere is damage. */
+bool database_report_damage(struct database *database, const char *cause, struct diagnostics *diagnostics)
+{
+    char byte;
+    database->fault = database_read_header(database, &byte, 1) ? DATABASE_DAMAGED : DATABASE_OUT_OF_REACH;
+    return diag_error(diagnostics, NULL, 0, "%s: %s", database->path,
+                      database->fault == DATABASE_DAMAGED ? cause : strerror(EIO));
+}
 
 bool database_error(struct database *database, struct diagnostics *diagnostics)
 {
     int code = sqlite3_errcode(database->connection);
     /* The statements are fixed, so a plain error means that a table or a column is missing. */
-    bool is_damage = code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ||
-                     sqlite3_extended_errcode(database->connection) == SQLITE_IOERR_SHORT_READ;
-    database->fault = is_damage ? DATABASE_DAMAGED : DATABASE_OUT_OF_REACH;
+    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ||
+        sqlite3_extended_errcode(database->connection) == SQLITE_IOERR_SHORT_READ)
+        return database_report_damage(database, sqlite3_errmsg(database->connection), diagnostics);
+    database->fault = DATABASE_OUT_OF_REACH;
     return diag_error(diagnostics, NULL, 0, "%s: %s", database->path, sqlite3_errmsg(database->connection));
-}
-
-bool database_report_damage(struct database *database, const char *cause, struct diagnostics *diagnostics)
-{
-    database->fault = DATABASE_DAMAGED;
-    return diag_error(diagnostics, NULL, 0, "%s: %s", database->path, cause);
 }
 
 bool database_run(struct database *database, const char *sql, struct diagnostics *diagnostics)
@@ -71,12 +88,14 @@ bool database_read_version(struct database *database, const struct database_layo
     struct stat status;
     if (stat(database->path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0)
         return database_report_damage(database, "the file is empty", diagnostics);
-    unsigned number = 0;
-    if (!read_number(database, "PRAGMA user_version", &number, diagnostics))
+    unsigned number = 0, application_id = 0;
+    if (!read_number(database, "PRAGMA user_version", &number, diagnostics) ||
+        !read_number(database, "PRAGMA application_id", &application_id, diagnostics))
         return false;
     *version = number;
-    if (number == 0)
-        return database_report_damage(database, "this is not a database of cutwatch's", diagnostics);
+    bool may_be_newer = application_id == 0 && number > LAST_UNMARKED_VERSION;
+    if (number == 0 || (application_id != layout->application_id && !may_be_newer))
+        return database_report_damage(database, "it is not laid out as this file of cutwatch's is", diagnostics);
     if (number <= layout->version)
         return true;
     database->fault = DATABASE_NEWER;
@@ -90,8 +109,8 @@ static bool migrate(struct database *database, const struct database_layout *lay
                     struct diagnostics *diagnostics)
 {
     for (; version < layout->version; version++) {
-        char *sql =
-            text_format("BEGIN IMMEDIATE; %s PRAGMA user_version = %zu", layout->migrations[version], version + 1);
+        char *sql = text_format("BEGIN IMMEDIATE; %s PRAGMA application_id = %u; PRAGMA user_version = %zu",
+                                layout->migrations[version], layout->application_id, version + 1);
         bool ok = sql ? database_run(database, sql, diagnostics) : diag_out_of_memory(diagnostics);
         free(sql);
         if (!database_end_transaction(database, ok, diagnostics))

@@ -9,7 +9,7 @@
 enum database_fault {
     DATABASE_SOUND,
     DATABASE_OUT_OF_REACH, /* the disk, a permission or another program's lock is in the way */
-    DATABASE_DAMAGED,      /* or so it seems: SQLite says the same of a page that the disk failed to read */
+    DATABASE_DAMAGED,
     DATABASE_NEWER
 };
 
@@ -23,7 +23,8 @@ struct database {
 struct database_layout {
     /* Step n takes the schema from version n to n + 1. Steps are only ever appended. */
     const char *const *migrations;
-    size_t version; /* the count of steps */
+    size_t version;          /* the count of steps */
+    unsigned application_id; /* marks a file as being of this layout; may be 0 */
     const char *pragmas;
     int busy_timeout_ms;
     mode_t mode; /* of a new file */
@@ -53,6 +54,8 @@ bool database_open_to_read(struct database *database, const char *path, enum rea
 /* False where the file is empty or no database, or of a newer version. */
 bool database_read_version(struct database *database, const struct database_layout *layout, size_t *version,
                            struct diagnostics *diagnostics);
+/* Reads the file's first bytes past SQLite's cache. Those that it lacks are 0. False where the disk fails. */
+bool database_read_header(struct database *database, void *bytes, size_t size);
 void database_close(struct database *database);
 /* Closes it without moving its write-ahead log into it, which would write over what a damaged file still holds. */
 void database_abandon(struct database *database);

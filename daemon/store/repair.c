@@ -51,7 +51,6 @@ bool repair_check(struct database *database, const struct database_layout *layou
     return statement_end(&row) && (is_sound || database_report_damage(database, "a page is damaged", diagnostics));
 }
 
-/* Where not even its start can be read, the fault is the disk's. A single bad sector elsewhere is damage. */
 static bool can_be_read(const char *path, struct diagnostics *diagnostics)
 {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);

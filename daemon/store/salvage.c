@@ -78,7 +78,7 @@ static bool insert_row(struct salvage *salvage, const struct target *target, con
     return ok;
 }
 
-/* A column that the source lacks is read as NULL. NULL where it lacks the table. */
+/* A column that the source lacks gets its default. NULL where it lacks the table. */
 static sqlite3_stmt *select_all(sqlite3 *source, const struct table_shape *table)
 {
     struct text sql = {0};
@@ -86,7 +86,7 @@ static sqlite3_stmt *select_all(sqlite3 *source, const struct table_shape *table
         const char *name = table->columns[i].name;
         bool is_there =
             sqlite3_table_column_metadata(source, "main", table->name, name, NULL, NULL, NULL, NULL, NULL) == SQLITE_OK;
-        text_appendf(&sql, "%s %s", i == 0 ? "SELECT" : ",", is_there ? name : "NULL");
+        text_appendf(&sql, "%s %s", i == 0 ? "SELECT" : ",", is_there ? name : table->columns[i].fallback);
     }
     sqlite3_stmt *select = NULL;
     if (text_appendf(&sql, " FROM %s NOT INDEXED", table->name))

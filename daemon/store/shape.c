@@ -7,7 +7,8 @@
 #include "daemon/store/statement.h"
 
 static const char COLUMNS_SQL[] =
-    "SELECT t.name, NOT t.wr, c.name, c.type, NOT t.wr AND c.pk = 1 AND c.type = 'INTEGER' AND"
+    "SELECT t.name, NOT t.wr, c.name, coalesce(c.dflt_value, 'NULL'), c.type,"
+    "  NOT t.wr AND c.pk = 1 AND c.type = 'INTEGER' AND"
     "  (SELECT max(pk) FROM pragma_table_info(t.name)) = 1 "
     "FROM pragma_table_list t, pragma_table_info(t.name) c WHERE t.type = 'table' AND t.name NOT LIKE 'sqlite%' "
     "ORDER BY t.name, NOT (t.wr AND c.pk), t.wr * c.pk, c.cid";
@@ -30,13 +31,15 @@ static bool add_column(struct shape *shape, struct statement *row)
     struct table_shape *table = &shape->tables[shape->count - 1];
     table->has_ids = read_integer(row) > 0;
     const char *name = read_string(row);
-    if (!table->name || !name || table->column_count == PAGE_MAX_COLUMNS)
+    const char *fallback = read_string(row);
+    if (!table->name || !name || !fallback || table->column_count == PAGE_MAX_COLUMNS)
         return false;
     struct column_shape *column = &table->columns[table->column_count++];
     column->name = strdup(name);
+    column->fallback = strdup(fallback);
     column->type = type_called(read_string(row));
     column->is_id = read_integer(row) > 0;
-    return column->name != NULL;
+    return column->name && column->fallback;
 }
 
 bool shape_of_layout(const struct database_layout *layout, struct shape *shape, struct diagnostics *diagnostics)
@@ -56,8 +59,10 @@ bool shape_of_layout(const struct database_layout *layout, struct shape *shape, 
 void shape_free(struct shape *shape)
 {
     for (size_t i = 0; i < shape->count; i++) {
-        for (size_t column = 0; column < shape->tables[i].column_count; column++)
+        for (size_t column = 0; column < shape->tables[i].column_count; column++) {
             free(shape->tables[i].columns[column].name);
+            free(shape->tables[i].columns[column].fallback);
+        }
         free(shape->tables[i].name);
     }
     free(shape->tables);

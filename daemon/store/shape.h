@@ -6,8 +6,9 @@
 
 struct column_shape {
     char *name;
-    int type;   /* SQLITE_INTEGER and so on */
-    bool is_id; /* it is the row's id, and not stored with the rest */
+    char *fallback; /* its default, in SQL */
+    int type;       /* SQLITE_INTEGER and so on */
+    bool is_id;     /* it is the row's id, and not stored with the rest */
 };
 
 struct table_shape {

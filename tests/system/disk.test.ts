@@ -23,7 +23,16 @@ const CAUSES: Partial<Record<Fault, RegExp>> = {
   dead: /does not answer/,
 };
 
-async function goesOnThrough(scope: Scope, shim: string, fault: Fault, isFromStart: boolean): Promise<void> {
+/** Lets the next case begin, once this one has little left to do but wait. */
+type Pass = () => void;
+
+async function goesOnThrough(
+  scope: Scope,
+  pass: Pass,
+  shim: string,
+  fault: Fault,
+  isFromStart: boolean,
+): Promise<void> {
   const broker = await Broker.start(scope);
   const subscriber = await broker.subscribe();
   const webhook = await new Webhook().start(scope);
@@ -45,6 +54,8 @@ async function goesOnThrough(scope: Scope, shim: string, fault: Fault, isFromSta
 
   const { id } = await daemon.untilAlarm({ kind: "collision", stop: "confirmed" });
   assert.equal(vmc.mill.execution, "FEED_HOLD");
+  vmc.freeze();
+  pass();
   await subscriber.untilMessage<Alarm>("cutwatch/vmc1/alarm", (alarm) => alarm.id === id);
   await webhook.untilAlarm(id);
   await untilTrouble(daemon, "store_failed", CAUSES[fault]);
@@ -124,7 +135,7 @@ function readWaiting(pipe: number): string {
   }
 }
 
-async function goesOnWithoutItsLog(scope: Scope): Promise<void> {
+async function goesOnWithoutItsLog(scope: Scope, pass: Pass): Promise<void> {
   const listen = `127.0.0.1:${await freePort()}`;
   const cell = await Cell.create(scope, { listen });
   const webhook = await new Webhook().start(scope);
@@ -145,8 +156,9 @@ async function goesOnWithoutItsLog(scope: Scope): Promise<void> {
   vmc.mill.fault = "clamp";
 
   const kinds = () => webhook.requests.map(({ alarm }) => alarm.kind);
-  await until("the alarm and the notice", () => kinds().includes("collision") && kinds().includes("log_failed"));
-  assert.equal(vmc.mill.execution, "FEED_HOLD");
+  await until("the stop", () => kinds().includes("collision") && vmc.mill.execution === "FEED_HOLD");
+  pass();
+  await until("the notice", () => kinds().includes("log_failed"));
   const listed = async () => (JSON.parse(await text("health")) as { troubles: Trouble[] }).troubles;
   assert.deepEqual(
     (await listed()).map(({ kind }) => kind),
@@ -157,25 +169,23 @@ async function goesOnWithoutItsLog(scope: Scope): Promise<void> {
   assert.equal(await child.end("SIGTERM"), 0);
 }
 
-// Side by side, since each spends its time waiting for the daemon to lose patience.
 systemTest("machines are stopped and people told while the disk is in trouble, and nothing is lost", async (outer) => {
   const shim = await buildShim(outer);
-  const cases: Record<string, (scope: Scope) => Promise<void>> = {
-    "the size limit, and little room": (scope) => keepsToItsRoom(scope, shim),
-    "a log that blocks": goesOnWithoutItsLog,
-  };
-  for (const fault of ["full", "read-only", "failing", "hung"] as const) {
+  const failures: string[] = [];
+  const running: Promise<unknown>[] = [];
+  const begin = (name: string, body: (scope: Scope, pass: Pass) => Promise<void>) =>
+    new Promise<void>((pass) => {
+      const outcome = Scope.run((scope) => body(scope, pass));
+      running.push(outcome.catch((error: Error) => failures.push(`${name}: ${error.stack}`)).finally(pass));
+    });
+
+  await begin("a log that blocks", goesOnWithoutItsLog);
+  for (const fault of ["hung", "failing", "read-only", "full"] as const) {
     const later = fault === "hung" ? "dead" : fault;
-    cases[`${fault} from the start`] = (scope) => goesOnThrough(scope, shim, fault, true);
-    cases[`${later} later`] = (scope) => goesOnThrough(scope, shim, later, false);
+    await begin(`${later} later`, (scope, pass) => goesOnThrough(scope, pass, shim, later, false));
+    await begin(`${fault} from the start`, (scope, pass) => goesOnThrough(scope, pass, shim, fault, true));
   }
-  const failures = await Promise.all(
-    Object.entries(cases).map(([name, body]) =>
-      Scope.run(body).then(
-        () => [],
-        (error: Error) => [`${name}: ${error.stack}`],
-      ),
-    ),
-  );
-  assert.deepEqual(failures.flat(), []);
+  await begin("the size limit, and little room", (scope) => keepsToItsRoom(scope, shim));
+  await Promise.all(running);
+  assert.equal(failures.join("\n"), "");
 });
