@@ -19,6 +19,7 @@ static const double FULL_DISK_TIDY_INTERVAL_S = 60;
 static const double OLDEST_OPEN_BLOCK_S = TRACK_OPEN_S + 2;
 static const double LONGEST_BACKLOG_S = 120;
 static const double LONGEST_WRITE_S = 5;
+static const double LONGEST_TIDYING_S = 60;
 /* Deleting goes a little below the limit, so that it need not happen for every block. */
 static const double SHARE_AFTER_TIDYING = 0.97;
 
@@ -52,7 +53,7 @@ struct archive {
     atomic_size_t machine_count; /* rises once the next is filled in */
     struct thread thread;
     _Atomic uint64_t bytes;
-    _Atomic double writing_since_s; /* 0 between writes */
+    _Atomic double slow_at_s; /* when what the disk is doing just now will be overdue, or 0 */
 
     pthread_mutex_t disk_lock; /* held while writing, and guards the next two */
     double tidied_s;
@@ -70,7 +71,9 @@ static void tidy(struct archive *archive, uint64_t wanted_bytes)
                                   archive->trend_days, wanted_bytes, clock_unix_s()};
     struct diagnostics diagnostics = {0};
     uint64_t bytes;
+    bool is_writing = atomic_exchange(&archive->slow_at_s, clock_monotonic_s() + LONGEST_TIDYING_S) > 0;
     bool ok = retention_apply(archive->root, &retention, &bytes, &diagnostics);
+    archive->slow_at_s = is_writing ? clock_monotonic_s() + LONGEST_WRITE_S : 0;
     archive->bytes = bytes;
     archive->tidied_s = clock_monotonic_s();
     free(archive->tidy_error);
@@ -104,11 +107,11 @@ static bool write_to_tier(struct archive *archive, const char *folder, enum tier
 {
     char *path = tier_file_path(folder, tier, (int64_t)block->label.minute * BLOCK_SPAN_S);
     struct text encoded = {0};
+    archive->slow_at_s = clock_monotonic_s() + LONGEST_WRITE_S;
     bool ok = ((path && block_encode(block, &encoded)) || diag_out_of_memory(diagnostics)) &&
-              make_room(archive, encoded.size, diagnostics);
-    archive->writing_since_s = clock_monotonic_s();
-    ok = ok && block_file_append(path, &encoded, tier == TIER_SAMPLES, diagnostics);
-    archive->writing_since_s = 0;
+              make_room(archive, encoded.size, diagnostics) &&
+              block_file_append(path, &encoded, tier == TIER_SAMPLES, diagnostics);
+    archive->slow_at_s = 0;
     archive->bytes += ok ? encoded.size : 0;
     text_free(&encoded);
     free(path);
@@ -330,8 +333,8 @@ const char *archive_folder(const struct archive *archive, size_t machine)
 struct archive_health archive_health(struct archive *archive)
 {
     struct archive_health health = {.bytes = archive->bytes, .limit_bytes = archive->limit_bytes};
-    double writing_since_s = archive->writing_since_s;
-    bool is_slow = writing_since_s > 0 && clock_monotonic_s() - writing_since_s > LONGEST_WRITE_S;
+    double slow_at_s = archive->slow_at_s;
+    bool is_slow = slow_at_s > 0 && clock_monotonic_s() > slow_at_s;
     for (size_t i = 0; i < archive->machine_count; i++) {
         struct track_backlog backlog = track_backlog(archive->machines[i].track);
         health.unsaved_count += backlog.waiting_count;

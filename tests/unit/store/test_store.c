@@ -9,6 +9,7 @@
 #include "daemon/store/deliveries.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
+#include "daemon/json.h"
 
 #define NO_SURROUNDINGS                                                                                                \
     ",\"job_id\":null,\"job_revision\":null,\"job_file\":null,\"progress\":null,\"control_alarm\":null"
@@ -52,7 +53,9 @@ static void append_id(void *text, const struct alarm_record *record)
 
 static void append_json(void *text, const struct alarm_record *record)
 {
-    char *json = alarm_record_to_text(record);
+    cJSON *object = alarm_record_to_json(record);
+    cJSON_DeleteItemFromObject(object, "message_id");
+    char *json = json_into_text(object);
     text_appendf(text, "%s", json);
     free(json);
 }
@@ -307,8 +310,8 @@ static void assert_refused_and_untouched(const char *folder, const char *cause)
     free(path);
 }
 
-/* The schema as the first version wrote it, with an alarm that is still owed. */
-static const char version_1[] =
+/* It too calls itself version 1, but has no application id. With an alarm that is still owed. */
+static const char unmarked_layout[] =
     "CREATE TABLE alarms ("
     "  id INTEGER PRIMARY KEY AUTOINCREMENT, time REAL, machine TEXT NOT NULL, kind TEXT NOT NULL, level TEXT NOT NULL,"
     "  line INTEGER, tool INTEGER, message TEXT NOT NULL, expected_load REAL, actual_load REAL, duration REAL,"
@@ -329,9 +332,9 @@ static const char version_1[] =
     "INSERT INTO alarm_samples VALUES (7, 0, 1, 2, 3, 4, 5, 6, 7, 20, 8, 9, 10, 11, 12);"
     "PRAGMA user_version = 1";
 
-static void a_database_of_the_first_version_opens_whole(void **state)
+static void a_layout_from_before_the_first_release_is_carried_over(void **state)
 {
-    sqlite3_close(run_sql(*state, version_1));
+    sqlite3_close(run_sql(*state, unmarked_layout));
     struct store *store = open_with(*state, both, 2);
     assert_listing(store, (struct alarm_query){.limit = 9}, append_json,
                    "{\"id\":7,\"time\":100,\"machine\":\"vmc1\",\"kind\":\"wear\",\"level\":\"stop\",\"line\":12,"
@@ -387,7 +390,7 @@ int main(void)
         scratch_test(a_full_disk_is_reported_and_loses_nothing),
         scratch_test(a_database_locked_by_another_program_only_delays_the_write),
         scratch_test(an_id_is_never_used_again),
-        scratch_test(a_database_of_the_first_version_opens_whole),
+        scratch_test(a_layout_from_before_the_first_release_is_carried_over),
         scratch_test(a_newer_schema_is_refused),
         cmocka_unit_test(the_listener_hears_of_new_and_changed_alarms),
     };
