@@ -338,7 +338,7 @@ static void damage_anywhere_costs_only_its_own_block(void **state)
     add_each_second(0, 60);
     archive_flush(rig.archive);
     size_t start = (size_t)size_of(FIRST_HOUR);
-    add_each_second(60, 110);
+    add_each_second(60, 60 + TRACK_OPEN_S);
     archive_flush(rig.archive);
     size_t end = (size_t)size_of(FIRST_HOUR);
     add_each_second(120, 160);

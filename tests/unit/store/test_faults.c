@@ -101,7 +101,8 @@ static void any_bytes_are_salvaged_into_a_sound_file(void **state)
         assert_true(repair_database(&(struct repair){path, &ALARM_LAYOUT, "spoilt", .outcome = ""}, &diagnostics));
         assert_int_equal(number_in(path, "SELECT integrity_check = 'ok' FROM pragma_integrity_check"), 1);
         if (round == 0) {
-            assert_int_equal(number_in(path, "SELECT count(*) FROM alarms WHERE length(message) = id * id % 5000 + 1"), 25);
+            assert_int_equal(number_in(path, "SELECT count(*) FROM alarms WHERE length(message) = id * id % 5000 + 1"),
+                             25);
             assert_int_equal(number_in(path, "SELECT count(*) FROM alarm_samples WHERE load = 0.5"), 25 * 25);
         }
         for (int spoilt = 0; spoilt < 4 << round; spoilt++)

@@ -6,10 +6,10 @@
 
 #include "core/sample.h"
 #include "daemon/files/file.h"
+#include "daemon/json.h"
 #include "daemon/store/deliveries.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
-#include "daemon/json.h"
 
 #define NO_SURROUNDINGS                                                                                                \
     ",\"job_id\":null,\"job_revision\":null,\"job_file\":null,\"progress\":null,\"control_alarm\":null"
