@@ -53,6 +53,8 @@ struct archive {
     atomic_size_t machine_count; /* rises once the next is filled in */
     struct thread thread;
     _Atomic uint64_t bytes;
+    _Atomic double disk_free_bytes;
+    _Atomic double disk_size_bytes;
     _Atomic double slow_at_s; /* when what the disk is doing just now will be overdue, or 0 */
 
     pthread_mutex_t disk_lock; /* held while writing, and guards the next two */
@@ -81,12 +83,19 @@ static void tidy(struct archive *archive, uint64_t wanted_bytes)
     diag_free(&diagnostics);
 }
 
-/* Where the system does not say, the write itself will show. */
-static bool disk_has_room(const struct archive *archive)
+static void measure_disk(struct archive *archive)
 {
     struct statvfs disk;
-    bool is_known = statvfs(archive->root, &disk) == 0 || statvfs(archive->data_dir, &disk) == 0;
-    return !is_known || disk.f_blocks == 0 || (uint64_t)disk.f_bavail * disk.f_frsize >= RESERVE_BYTES;
+    bool is_known = (statvfs(archive->root, &disk) == 0 || statvfs(archive->data_dir, &disk) == 0) && disk.f_blocks > 0;
+    archive->disk_free_bytes = is_known ? (double)disk.f_bavail * (double)disk.f_frsize : NAN;
+    archive->disk_size_bytes = is_known ? (double)disk.f_blocks * (double)disk.f_frsize : NAN;
+}
+
+/* Where the system does not say, the write itself will show. */
+static bool disk_has_room(struct archive *archive)
+{
+    measure_disk(archive);
+    return !(archive->disk_free_bytes < RESERVE_BYTES);
 }
 
 static bool make_room(struct archive *archive, size_t bytes, struct diagnostics *diagnostics)
@@ -153,6 +162,9 @@ static bool write_round(struct archive *archive, double seal_age_s)
 {
     struct diagnostics diagnostics = {0};
     pthread_mutex_lock(&archive->disk_lock);
+    archive->slow_at_s = clock_monotonic_s() + LONGEST_WRITE_S;
+    measure_disk(archive);
+    archive->slow_at_s = 0;
     if (atomic_exchange(&archive->has_new_limits, false) || clock_monotonic_s() - archive->tidied_s >= TIDY_INTERVAL_S)
         tidy(archive, 0);
     for (size_t i = 0; i < archive->machine_count; i++) {
@@ -296,6 +308,8 @@ struct archive *archive_start(const struct config *config, struct diagnostics *d
     *archive = (struct archive){.data_dir = config->data_dir,
                                 .root = text_format("%s/samples", config->data_dir),
                                 .disk_lock = PTHREAD_MUTEX_INITIALIZER,
+                                .disk_free_bytes = NAN,
+                                .disk_size_bytes = NAN,
                                 .tidied_s = -INFINITY,
                                 .lock = PTHREAD_MUTEX_INITIALIZER,
                                 .wake = PTHREAD_COND_INITIALIZER};
@@ -332,7 +346,10 @@ const char *archive_folder(const struct archive *archive, size_t machine)
 
 struct archive_health archive_health(struct archive *archive)
 {
-    struct archive_health health = {.bytes = archive->bytes, .limit_bytes = archive->limit_bytes};
+    struct archive_health health = {.bytes = archive->bytes,
+                                    .limit_bytes = archive->limit_bytes,
+                                    .disk_free_bytes = archive->disk_free_bytes,
+                                    .disk_size_bytes = archive->disk_size_bytes};
     double slow_at_s = archive->slow_at_s;
     bool is_slow = slow_at_s > 0 && clock_monotonic_s() > slow_at_s;
     for (size_t i = 0; i < archive->machine_count; i++) {

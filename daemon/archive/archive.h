@@ -30,6 +30,8 @@ void archive_flush(struct archive *archive);
 struct archive_health {
     uint64_t bytes;
     uint64_t limit_bytes;
+    double disk_free_bytes; /* this and the next as they last were, or NaN */
+    double disk_size_bytes;
     size_t unsaved_count; /* samples that are due to be written */
     uint64_t lost_count;  /* samples that were dropped since the start */
     char *error;          /* NULL while all is well; the caller frees it */

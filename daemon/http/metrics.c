@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
 
 #include "core/base/array.h"
 #include "daemon/clock.h"
@@ -194,14 +193,12 @@ static void write_troubles(struct text *out)
     troubles_free(&troubles);
 }
 
-static void write_disk(struct text *out, const char *data_dir)
+static void write_disk(struct text *out, struct archive *archive)
 {
-    struct statvfs disk;
-    bool is_known = statvfs(data_dir, &disk) == 0;
-    write_gauge(out, "disk_free_bytes", "Room left on the disk that holds data_dir",
-                is_known ? (double)disk.f_bavail * (double)disk.f_frsize : NAN);
-    write_gauge(out, "disk_size_bytes", "The size of that disk",
-                is_known ? (double)disk.f_blocks * (double)disk.f_frsize : NAN);
+    struct archive_health health = archive_health(archive);
+    write_gauge(out, "disk_free_bytes", "Room left on the disk that holds data_dir", health.disk_free_bytes);
+    write_gauge(out, "disk_size_bytes", "The size of that disk", health.disk_size_bytes);
+    free(health.error);
 }
 
 static void write_process(struct text *out)
@@ -244,7 +241,7 @@ void metrics_write(const struct cell *cell, struct text *out)
     free(store.error);
     write_archive(out, cell->archive);
     write_troubles(out);
-    write_disk(out, cell->config->data_dir);
+    write_disk(out, cell->archive);
     write_process(out);
     if (cell->plant)
         write_plant(out, cell->plant);

@@ -6,11 +6,19 @@ import { mkdir, readdir, stat, truncate, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { statusOf } from "./harness/accounts.ts";
 import { Broker } from "./harness/broker.ts";
-import { Cell, type Station } from "./harness/cell.ts";
+import { Cell } from "./harness/cell.ts";
 import { Child } from "./harness/child.ts";
-import { type Alarm, CHECKED_BINARY, type Daemon } from "./harness/daemon.ts";
-import { buildShim, Disk, type Fault, sqlite, type Trouble, troubles } from "./harness/disk.ts";
-import { untilSaved, untilTrouble } from "./harness/disk.ts";
+import { type Alarm, CHECKED_BINARY } from "./harness/daemon.ts";
+import {
+  buildShim,
+  Disk,
+  type Fault,
+  sqlite,
+  type Trouble,
+  troubles,
+  untilSaved,
+  untilTrouble,
+} from "./harness/disk.ts";
 import { freePort } from "./harness/listener.ts";
 import { Scope, systemTest, until } from "./harness/scope.ts";
 import { Webhook } from "./harness/webhook.ts";
@@ -42,9 +50,9 @@ async function goesOnThrough(
   cell.addSection("mqtt", { url: broker.url, name: "cell" });
   cell.addSection("push night-shift", { kind: "webhook", url: webhook.url });
   const vmc = await cell.addMill("vmc1");
-  const disk = await Disk.under(scope, data, shim);
+  const disk = new Disk(cell, shim);
   if (isFromStart) await disk.set(fault);
-  const daemon = await cell.startDaemon(disk.binary);
+  const daemon = await cell.startDaemon();
   scope.defer(() => disk.set("none"));
   await vmc.untilReady(daemon);
   if (isFromStart) await untilTrouble(daemon, "plan_cache_failed");
@@ -99,9 +107,9 @@ async function keepsToItsRoom(scope: Scope, shim: string): Promise<void> {
   const left = async () => (await readdir(folder)).filter((name) => old.includes(name)).sort();
   cell.addSection("storage", { size_limit_mb: "10" });
   const vmc = await cell.addMill("vmc1");
-  const disk = await Disk.under(scope, join(cell.folder, "data"), shim);
+  const disk = new Disk(cell, shim);
   await disk.set("low");
-  const daemon: Daemon = await cell.startDaemon(disk.binary);
+  const daemon = await cell.startDaemon();
 
   await vmc.crash(daemon);
 
@@ -140,7 +148,7 @@ async function goesOnWithoutItsLog(scope: Scope, pass: Pass): Promise<void> {
   const cell = await Cell.create(scope, { listen });
   const webhook = await new Webhook().start(scope);
   cell.addSection("push night-shift", { kind: "webhook", url: webhook.url });
-  const vmc: Station = await cell.addMill("vmc1");
+  const vmc = await cell.addMill("vmc1");
   const log = join(cell.folder, "log");
   const pipe = makeFullPipe(scope, log);
   const args = ["-c", 'exec "$0" run -c "$1" 2>"$2"', CHECKED_BINARY, await cell.writeConfig(), log];

@@ -1,9 +1,10 @@
 // A disk that misbehaves when told, through shims/disk_faults.c, and a look into data_dir that owes nothing to cutwatch.
 import { execFile } from "node:child_process";
-import { rename, symlink, writeFile } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { rename, symlink } from "node:fs/promises";
+import { join } from "node:path";
 import { promisify } from "node:util";
-import { CHECKED_BINARY, type Daemon } from "./daemon.ts";
+import type { Cell } from "./cell.ts";
+import type { Daemon } from "./daemon.ts";
 import { type Scope, until } from "./scope.ts";
 
 const run = promisify(execFile);
@@ -17,23 +18,13 @@ export async function buildShim(scope: Scope): Promise<string> {
 }
 
 export class Disk {
-  private constructor(
-    private readonly link: string,
-    /** Runs cutwatch on this disk. */
-    readonly binary: string,
-  ) {}
+  private readonly link: string;
 
-  static async under(scope: Scope, dataDir: string, shim: string): Promise<Disk> {
-    const folder = await scope.folder();
-    const disk = new Disk(join(folder, "fault"), join(folder, "cutwatch"));
-    const script = [
-      "#!/bin/sh",
-      `export LD_PRELOAD='${shim}' CUTWATCH_FAULTY_FOLDER='${dataDir}' CUTWATCH_FAULT_LINK='${disk.link}'`,
-      'export ASAN_OPTIONS="$ASAN_OPTIONS:verify_asan_link_order=0"',
-      `exec '${resolve(CHECKED_BINARY)}' "$@"`,
-    ];
-    await writeFile(disk.binary, script.join("\n") + "\n", { mode: 0o755 });
-    return disk;
+  /** For the daemons that the cell starts from now on. */
+  constructor(cell: Cell, shim: string) {
+    this.link = join(cell.folder, "fault");
+    const folder = join(cell.folder, "data");
+    Object.assign(cell.env, { LD_PRELOAD: shim, CUTWATCH_FAULTY_FOLDER: folder, CUTWATCH_FAULT_LINK: this.link });
   }
 
   async set(fault: Fault): Promise<void> {
