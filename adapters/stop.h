@@ -3,6 +3,12 @@
 
 #include "core/base/diagnostics.h"
 
+enum button_state {
+    BUTTON_FREE,
+    BUTTON_PRESSED,
+    BUTTON_UNREADABLE
+};
+
 /* One thread at a time may use a stop. Each call gives up within a few seconds. Two may be open for one address, and a
  * hold may go out on one while the other is in the middle of a call. */
 struct stop_driver {
@@ -17,6 +23,8 @@ struct stop_driver {
     /* Lets go of the hold button, so that the operator can press cycle start. It never resumes the machine. */
     bool (*release)(void *stop, struct diagnostics *diagnostics);
     void (*close)(void *stop);
+    /* As the last check found it. NULL for a stop that cannot stay pressed. */
+    enum button_state (*found)(void *stop);
 };
 
 /* The driver for a URL's scheme, or NULL and an error that lists the known ones. */

@@ -93,3 +93,19 @@ char *json_into_text(cJSON *json)
     cJSON_Delete(json);
     return text;
 }
+
+const cJSON *json_item(const cJSON *object, const char *name)
+{
+    return cJSON_GetObjectItemCaseSensitive(object, name);
+}
+
+const char *json_text(const cJSON *object, const char *name)
+{
+    return cJSON_GetStringValue(json_item(object, name));
+}
+
+int64_t json_whole(const cJSON *object, const char *name, int64_t otherwise)
+{
+    double number = cJSON_GetNumberValue(json_item(object, name));
+    return fabs(number) <= 0x1p53 ? (int64_t)number : otherwise;
+}

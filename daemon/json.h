@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cjson/cJSON.h>
+#include <stdint.h>
 
 #include "core/base/diagnostics.h"
 
@@ -18,6 +19,11 @@ bool json_append(cJSON *array, cJSON *item);
 
 /* [{"level", "file", "line", "message"}], or NULL when memory is short. */
 cJSON *json_from_diagnostics(const struct diagnostics *diagnostics);
+
+/* Reading. `object` may be NULL. What is absent or of another type gives NULL, or `otherwise`. */
+const cJSON *json_item(const cJSON *object, const char *name);
+const char *json_text(const cJSON *object, const char *name);
+int64_t json_whole(const cJSON *object, const char *name, int64_t otherwise);
 
 /* `json` if it is complete; otherwise it is freed, and the result is NULL. */
 cJSON *json_finish(cJSON *json, bool complete);

@@ -21,6 +21,7 @@ struct pmc_stop {
     struct pmc_address address;
     int hold_value;
     bool is_holding;
+    bool was_found_pressed;
     struct focas_link link;
 };
 
@@ -143,6 +144,7 @@ static bool check_stop(void *handle, struct diagnostics *diagnostics)
     uint8_t byte = 0;
     if (!transfer(stop, FOCAS_READ_PMC, &byte, diagnostics))
         return false;
+    stop->was_found_pressed = byte == stop->hold_value;
     if (byte != 0 && !stop->is_holding)
         diag_warning(diagnostics, NULL, 0,
                      "%s: %c%d is already set, to %d. Either a hold was left on, or the byte is not spare and must "
@@ -198,6 +200,12 @@ static bool release(void *handle, struct diagnostics *diagnostics)
                                     stop->url.peer, stop->address.area, stop->address.number, found);
 }
 
+static enum button_state found_button(void *handle)
+{
+    const struct pmc_stop *stop = handle;
+    return stop->was_found_pressed ? BUTTON_PRESSED : BUTTON_FREE;
+}
+
 const struct stop_driver focas_stop_driver = {
     .scheme = "focas",
     .open = open_stop,
@@ -205,4 +213,5 @@ const struct stop_driver focas_stop_driver = {
     .hold = hold,
     .release = release,
     .close = close_stop,
+    .found = found_button,
 };

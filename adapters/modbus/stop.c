@@ -20,8 +20,9 @@ struct modbus_stop {
     pthread_mutex_t lock; /* over the rest, also during an exchange */
     pthread_cond_t changed;
     struct modbus_link link;
-    bool is_write_only;  /* the device has no function to read the output */
-    bool is_pressed;     /* as far as this stop knows, and by its doing */
+    bool is_write_only; /* the device has no function to read the output */
+    bool is_pressed;    /* as far as this stop knows, and by its doing */
+    bool was_found_pressed;
     bool is_board_timed; /* the present pulse */
     double pulse_end_s;  /* 0 while there is no pulse */
     bool closing;
@@ -218,6 +219,7 @@ static bool prove_link(struct modbus_stop *stop, struct diagnostics *diagnostics
                      peer, output_name(button), button->address, value_words(button, value).text);
     diag_free(&cause);
     stop->is_write_only = is_write_only;
+    stop->was_found_pressed = is_holding;
     return was_read || is_write_only;
 }
 
@@ -228,6 +230,17 @@ static bool check_stop(void *handle, struct diagnostics *diagnostics)
     bool ok = prove_link(stop, diagnostics);
     pthread_mutex_unlock(&stop->lock);
     return ok;
+}
+
+static enum button_state found(void *handle)
+{
+    struct modbus_stop *stop = handle;
+    pthread_mutex_lock(&stop->lock);
+    enum button_state state = stop->is_write_only       ? BUTTON_UNREADABLE
+                              : stop->was_found_pressed ? BUTTON_PRESSED
+                                                        : BUTTON_FREE;
+    pthread_mutex_unlock(&stop->lock);
+    return state;
 }
 
 /* A pulse runs to its end first. */
@@ -268,4 +281,5 @@ const struct stop_driver modbus_stop_driver = {
     .hold = hold,
     .release = release,
     .close = close_stop,
+    .found = found,
 };

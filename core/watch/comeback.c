@@ -8,13 +8,13 @@
 
 /* Long enough to change an insert. */
 static const double pause_s = 4;
-/* After this long the spindle may have cooled, and the work offsets may have been set anew. */
+/* After this long the spindle may have cooled, and if the part was finished the offsets may have been set anew. */
 static const double long_absence_s = 180;
-/* After longer, the tool could simply have gone on to several passes that look alike. */
-static const double within_reach_s = 10;
+static const double longest_binding_s = 3600;
 static const double same_spot_mm = 0.01;
+static const double stopping_s = 3;
 /* Moving for this long without a fit shows that the offsets are no longer what they were. */
-static const double offsets_trial_s = 1.5;
+static const double offsets_trial_s = 3;
 static const double most_override = 1.5;
 static const double further_back_s = 5;
 /* Long enough to reset the control and start again further back. */
@@ -40,8 +40,10 @@ struct bookmark bookmark_of(const struct watcher *watcher)
         .leader = sync->beam.guesses[0],
     };
     memcpy(bookmark.position_mm, sync->trail.latest.position_mm, sizeof bookmark.position_mm);
+    /* The first is the one that the tool was last followed under. */
     for (int i = 0; i < sync->offsets.count; i++)
-        bookmark.binding_offsets |= (uint64_t)sync->offsets.entries[i].binding << i;
+        bookmark.binding_offsets |= (uint64_t)(sync->offsets.entries[i].binding || (i == 0 && sync->on_proven_path))
+                                    << i;
     return bookmark;
 }
 
@@ -80,7 +82,8 @@ void comeback_follow(struct watcher *watcher)
 
 static struct wear *wear_of(struct watcher *watcher, int tool)
 {
-    for (size_t i = 0; watcher->comeback.bookmark.is_set && i < watcher->tools.count; i++)
+    bool is_planned = watcher->route || watcher->comeback.bookmark.is_set;
+    for (size_t i = 0; is_planned && i < watcher->tools.count; i++)
         if (watcher->tools.records[i].number == tool)
             return &watcher->tools.records[i].wear;
     return &watcher->reference_wear.wear;
@@ -99,6 +102,7 @@ void watcher_recall_alarm(struct watcher *watcher, const struct alarm *alarm)
     if (alarm->level == ALARM_STOP) {
         wear->stopped_at = wear->warned_at = larger(wear->warned_at, limits.wear_stop);
         wear->awaits_operator = true;
+        watcher->comeback.owes_wear_hold = false;
     }
 }
 
@@ -160,34 +164,59 @@ void comeback_note_sample(struct watcher *watcher, const struct sample *sample)
     if (comeback->unseen_s > long_absence_s) {
         watcher->spindle = spindle_state_start();
         friction_set_speed(&watcher->friction, NAN);
-        comeback->bookmark.binding_offsets = 0;
     }
 }
 
-static bool stands_at_bookmark(const struct watcher *watcher)
+/* A machine that stands gives the search nothing to go by. But it may be where it was, or where a hold brought it to
+ * rest. */
+static bool stands_at_bookmark(const struct step *step, struct beam *beam)
 {
+    const struct watcher *watcher = step->watcher;
     const struct bookmark *bookmark = &watcher->comeback.bookmark;
-    for (int axis = 0; axis < 3; axis++)
-        if (!(fabs(watcher->sync.trail.latest.position_mm[axis] - bookmark->position_mm[axis]) < same_spot_mm))
-            return false;
-    return bookmark->has_leader;
+    if (!bookmark->has_leader || !watcher->sync.trail.has_latest)
+        return false;
+    struct fix fix = watcher->sync.trail.latest;
+    const double *from = bookmark->position_mm;
+    const double *to = fix.position_mm;
+    fix.moved_mm = sqrt(square(to[0] - from[0]) + square(to[1] - from[1]) + square(to[2] - from[2]));
+    beam_clear(beam);
+    beam_add(beam, watcher->route, &bookmark->leader);
+    if (fix.moved_mm < same_spot_mm)
+        return true;
+    fix.feed_mm_min = route_stretch(watcher->route, bookmark->leader.at)->feed_mm_min;
+    fix.elapsed_s = 60 * fix.moved_mm / fix.feed_mm_min;
+    if (step->sample->state != RUN_HOLD || !(fix.elapsed_s > 0 && fix.elapsed_s < stopping_s))
+        return false;
+    beam_advance(beam, watcher->route, &fix);
+    return beam->count > 0 && beam->guesses[0].misses == 0;
 }
 
-static void take_up_bookmark(struct watcher *watcher)
+/* Under a new offset many passes fit, and the time that has gone by must not speak for one of them. */
+static void doubt_offsets(struct sync *sync)
 {
+    offset_book_unbind(&sync->offsets);
+    sync->clues.anchor_is_firm = false;
+}
+
+static void take_up_bookmark(const struct step *step)
+{
+    struct watcher *watcher = step->watcher;
     struct comeback *comeback = &watcher->comeback;
     struct sync *sync = &watcher->sync;
+    double left_s = watcher->route->clock_s[watcher->route->count] - comeback->bookmark.clock_s;
+    if (unseen_since_bookmark_s(watcher) > clamp(left_s, long_absence_s, longest_binding_s))
+        comeback->bookmark.binding_offsets = 0;
     for (int i = 0; i < sync->offsets.count; i++)
         sync->offsets.entries[i].binding = comeback->bookmark.binding_offsets >> i & 1;
-    if (stands_at_bookmark(watcher)) {
-        beam_clear(&sync->beam);
-        beam_add(&sync->beam, watcher->route, &comeback->bookmark.leader);
+    struct beam beam;
+    if (stands_at_bookmark(step, &beam)) {
+        sync->beam = beam;
         sync->has_leader = sync->placing.proven = sync->program_proven = sync->on_proven_path = true;
         comeback->awaits_place = false;
-    } else if (unseen_since_bookmark_s(watcher) < within_reach_s) {
+    } else if (comeback->bookmark.binding_offsets != 0) {
         sync->clues.since_anchor_s = unseen_since_bookmark_s(watcher);
-    } else {
-        sync->clues.anchor_is_firm = false;
+    } else if (!sync->clues.may_have_rewound || unseen_since_bookmark_s(watcher) > pause_s) {
+        doubt_offsets(sync);
     }
     comeback->awaits_position = comeback->bookmark.is_set = false;
 }
@@ -246,9 +275,9 @@ void comeback_step(struct step *step)
         comeback->bookmark.binding_offsets = 0;
     }
     if (comeback->awaits_position && (sync->trail.has_latest || sync->placing.placed))
-        take_up_bookmark(watcher);
-    if (comeback->awaits_place && sync->astray_s > offsets_trial_s)
-        offset_book_unbind(&sync->offsets);
+        take_up_bookmark(step);
+    if (comeback->awaits_place && sync->astray_s > offsets_trial_s && sync->beam.count == 0)
+        doubt_offsets(sync);
     if (comeback->awaits_place && sync->placing.placed && sync->placing.proven) {
         account_for_absence(watcher);
         comeback->awaits_place = false;

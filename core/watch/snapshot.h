@@ -29,7 +29,7 @@ bool watcher_restore_snapshot(struct watcher *watcher, const char *file, const v
 /* The same for all settings that make a watcher judge alike. */
 uint64_t watch_settings_hash(const struct watch_settings *settings);
 
-/* For an alarm that was raised after the snapshot was saved: its fault is not news. Call it before watcher_resume(). */
+/* For an alarm that was raised after the snapshot was saved: its fault is not news, and no hold is owed for it. */
 void watcher_recall_alarm(struct watcher *watcher, const struct alarm *alarm);
 
 struct absence {

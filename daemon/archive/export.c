@@ -6,6 +6,7 @@
 
 #include "adapters/signals/signal.h"
 #include "core/base/array.h"
+#include "daemon/archive/lead_in.h"
 #include "daemon/archive/row.h"
 #include "daemon/decimal.h"
 #include "daemon/files/cells.h"
@@ -36,6 +37,8 @@ struct csv_export {
     struct archive_reader *reader;
     struct text csv;
     size_t sent_size;
+    struct note_cells notes;
+    bool is_row_open; /* its last cell is written once it is known whether another row follows */
 };
 
 static void write_cell(struct text *csv, const struct table_reader *row, size_t column)
@@ -55,7 +58,7 @@ static void write_cell(struct text *csv, const struct table_reader *row, size_t 
 static void write_row(struct text *csv, const struct table_reader *row)
 {
     for (size_t i = 0; i < ARRAY_LENGTH(SIGNALS); i++)
-        write_cell(csv, row, SIGNALS[i].column);
+        write_cell(csv, row, SIGNALS[i].column == ROW_FEED ? row_feed_column(row->values) : SIGNALS[i].column);
     for (size_t column = ROW_FIRST_READING; column < ROW_COLUMN_COUNT; column++)
         write_cell(csv, row, column);
     for (size_t column = ROW_FRICTION; column <= ROW_BAND_HIGH; column++)
@@ -65,7 +68,23 @@ static void write_row(struct text *csv, const struct table_reader *row)
     if (gmtime_r(&(time_t){unix_ms / 1000}, &utc))
         text_appendf(csv, "%04d-%02d-%02dT%02d:%02d:%02d.%03lldZ", utc.tm_year + 1900, utc.tm_mon + 1, utc.tm_mday,
                      utc.tm_hour, utc.tm_min, utc.tm_sec, unix_ms % 1000);
-    text_append(csv, "\n", 1);
+    text_append(csv, ",", 1);
+}
+
+/* `row` is NULL at the end. */
+static void go_on_to(struct csv_export *self, const struct table_reader *row)
+{
+    if (self->is_row_open) {
+        note_cells_write(&self->notes, !row, &self->csv);
+        text_append(&self->csv, "\n", 1);
+    }
+    self->is_row_open = row != NULL;
+    if (!row)
+        return;
+    write_row(&self->csv, row);
+    const char *notes = table_word(row, ROW_NOTES);
+    if (notes)
+        note_cells_add(&self->notes, PIECE_NOTES, notes, strlen(notes));
 }
 
 static void write_heading(struct text *csv)
@@ -74,10 +93,10 @@ static void write_heading(struct text *csv)
         text_appendf(csv, "%s,", signal_name(SIGNALS[i].signal));
     for (int reading = 0; reading < READING_COUNT; reading++)
         text_appendf(csv, "%s,", reading_name(reading));
-    text_appendf(csv, "%s\n", FURTHER_HEADINGS);
+    text_appendf(csv, "%s,%s\n", FURTHER_HEADINGS, NOTES_COLUMN);
 }
 
-struct csv_export *export_open(struct archive *archive, size_t machine, struct period period,
+struct csv_export *export_open(struct archive *archive, size_t machine, struct period period, const char *tool_table,
                                struct diagnostics *diagnostics)
 {
     struct csv_export *self = calloc(1, sizeof *self);
@@ -93,7 +112,10 @@ struct csv_export *export_open(struct archive *archive, size_t machine, struct p
         return NULL;
     }
     write_heading(&self->csv);
-    write_row(&self->csv, first);
+    lead_in_add_tools(&self->notes, tool_table);
+    if (!notes_have_snapshot(table_word(first, ROW_NOTES)))
+        lead_in_add_samples(&self->notes, archive, machine, period.from_s);
+    go_on_to(self, first);
     return self;
 }
 
@@ -102,9 +124,8 @@ static bool write_more(struct csv_export *self, size_t wanted_size)
     struct diagnostics diagnostics = {0};
     text_clear(&self->csv);
     self->sent_size = 0;
-    for (const struct table_reader *row;
-         self->csv.size < wanted_size && !self->csv.failed && (row = archive_reader_next(self->reader, &diagnostics));)
-        write_row(&self->csv, row);
+    while (self->csv.size < wanted_size && !self->csv.failed && self->is_row_open)
+        go_on_to(self, archive_reader_next(self->reader, &diagnostics));
     bool ok = diagnostics.error_count == 0;
     log_diagnostics("samples", &diagnostics);
     return ok;
@@ -127,5 +148,6 @@ void export_close(struct csv_export *self)
         return;
     archive_reader_close(self->reader);
     text_free(&self->csv);
+    text_free(&self->notes.unwritten);
     free(self);
 }

@@ -7,8 +7,9 @@
 
 struct csv_export;
 
-/* NULL after an error, and without one where the period has no samples. */
-struct csv_export *export_open(struct archive *archive, size_t machine, struct period period,
+/* `tool_table` is the path of the machine's, or NULL. NULL after an error, and without one where the period has no
+ * samples. */
+struct csv_export *export_open(struct archive *archive, size_t machine, struct period period, const char *tool_table,
                                struct diagnostics *diagnostics);
 /* Gives the next bytes, and returns their count: 0 at the end, and -1 after an error, which is logged. */
 ssize_t export_read(struct csv_export *self, char *buffer, size_t size);

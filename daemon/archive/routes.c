@@ -102,7 +102,8 @@ static void get_recording(void *context, const struct http_request *request, str
         !read_period(request, MAX_RECORDING_DAYS, &period, reply))
         return;
     struct diagnostics diagnostics = {0};
-    struct csv_export *recording = export_open(cell->archive, machine, period, &diagnostics);
+    const char *tool_table = cell_find_machine_config(cell, request->parameter)->job_defaults.tool_table;
+    struct csv_export *recording = export_open(cell->archive, machine, period, tool_table, &diagnostics);
     if (recording) {
         name_recording(request->parameter, period.from_s, reply);
         http_reply_stream(reply, &(struct http_stream){read_recording, close_recording, recording});

@@ -13,6 +13,8 @@ _Static_assert((int)ROW_FIRST_READING <= FIRST_ID_OF_OTHER_READINGS, "each colum
 /* Beyond this a source's clock is nonsense, and too large to be kept to the microsecond. */
 static const double LARGEST_SOURCE_TIME_S = 9e9;
 
+static const double SLOW_FEED = 10;
+
 struct column reading_column(int reading)
 {
     int id = reading < GAUGE_COUNT ? FIRST_ID_OF_GAUGES + reading : FIRST_ID_OF_OTHER_READINGS + reading - GAUGE_COUNT;
@@ -22,9 +24,9 @@ struct column reading_column(int reading)
 static struct column describe(size_t index)
 {
     static const uint8_t decimals[ROW_FIRST_READING] = {
-        [ROW_SOURCE_TIME] = 6, [ROW_CLOCK_OFFSET] = 3, [ROW_X] = 3,        [ROW_Y] = 3,
-        [ROW_Z] = 3,           [ROW_RPM] = 1,          [ROW_LOAD] = 2,     [ROW_FEED] = 1,
-        [ROW_FRICTION] = 1,    [ROW_PREDICTED] = 1,    [ROW_BAND_LOW] = 1, [ROW_BAND_HIGH] = 1};
+        [ROW_SOURCE_TIME] = 6, [ROW_CLOCK_OFFSET] = 3, [ROW_X] = 3,        [ROW_Y] = 3,        [ROW_Z] = 3,
+        [ROW_RPM] = 1,         [ROW_LOAD] = 2,         [ROW_FEED] = 1,     [ROW_FRICTION] = 1, [ROW_PREDICTED] = 1,
+        [ROW_BAND_LOW] = 1,    [ROW_BAND_HIGH] = 1,    [ROW_SLOW_FEED] = 4};
     if (index >= ROW_FIRST_READING)
         return reading_column((int)index - ROW_FIRST_READING);
     return (struct column){index, decimals[index], index == ROW_SOURCE_TIME || (index >= ROW_X && index <= ROW_Z)};
@@ -61,6 +63,8 @@ void row_fill(double *row, double unix_s, const struct sample *sample, const str
         [ROW_PREDICTED] = verdict->predicted_pct,
         [ROW_BAND_LOW] = verdict->band_low_pct,
         [ROW_BAND_HIGH] = verdict->band_high_pct,
+        [ROW_SLOW_FEED] = sane.feed_mm_min > 0 && sane.feed_mm_min < SLOW_FEED ? sane.feed_mm_min : NAN,
+        [ROW_NOTES] = row[ROW_NOTES],
     };
     memcpy(row, values, sizeof values);
     struct readings readings = readings_of(sample);
@@ -72,4 +76,37 @@ void row_fill(double *row, double unix_s, const struct sample *sample, const str
 double row_unix_s(const double *row)
 {
     return round((row[ROW_SOURCE_TIME] + row[ROW_CLOCK_OFFSET]) * 1000) / 1000;
+}
+
+enum row_column row_feed_column(const double *row)
+{
+    return isnan(row[ROW_SLOW_FEED]) ? ROW_FEED : ROW_SLOW_FEED;
+}
+
+static int index_in(double value)
+{
+    return value >= 0 && value <= INT32_MAX ? (int)value : -1;
+}
+
+struct sample row_sample(const struct table_reader *row)
+{
+    const double *values = row->values;
+    const double *readings = values + ROW_FIRST_READING;
+    int state = index_in(values[ROW_STATE]);
+    struct sample sample = {
+        .time_s = values[ROW_SOURCE_TIME],
+        .position_mm = {values[ROW_X], values[ROW_Y], values[ROW_Z]},
+        .rpm = values[ROW_RPM],
+        .load_pct = values[ROW_LOAD],
+        .feed_mm_min = values[row_feed_column(values)],
+        .axis_load_pct = {readings[READING_X_LOAD], readings[READING_Y_LOAD], readings[READING_Z_LOAD]},
+        .line = index_in(values[ROW_LINE]),
+        .tool = index_in(values[ROW_TOOL]),
+        .state = state > RUN_UNKNOWN && state <= RUN_IDLE ? (enum run_state)state : RUN_UNKNOWN,
+        .program = table_word(row, ROW_PROGRAM),
+        .control_alarm = table_word(row, ROW_CONTROL_ALARM),
+        .tapping = readings[READING_TAPPING] == 1,
+    };
+    memcpy(sample.gauges, readings, sizeof sample.gauges);
+    return sample;
 }

@@ -26,15 +26,21 @@ enum row_column {
     ROW_PREDICTED,
     ROW_BAND_LOW,
     ROW_BAND_HIGH,
+    ROW_SLOW_FEED, /* more finely, where it may be one per revolution */
+    ROW_NOTES,     /* a text: what happened to the watcher just before this sample (daemon/recording/notes.h) */
     ROW_FIRST_READING,
     ROW_COLUMN_COUNT = ROW_FIRST_READING + READING_COUNT
 };
 
 extern const struct table_layout ROW_LAYOUT;
 
-/* Fills all but the two texts, which are left as they were. */
+/* Fills all but the three texts, which are left as they were. */
 void row_fill(double *row, double unix_s, const struct sample *sample, const struct verdict *verdict);
 double row_unix_s(const double *row);
+/* The column that has the row's feed most exactly. */
+enum row_column row_feed_column(const double *row);
+/* What the watcher was given. The texts are the reader's. */
+struct sample row_sample(const struct table_reader *row);
 
 /* The column of a further signal. Its id is from 32 to 127, and stays when others are added. */
 struct column reading_column(int reading);

@@ -113,6 +113,12 @@ static void seal(struct track *track)
 
 void track_add(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict)
 {
+    track_add_noted(track, unix_s, sample, verdict, NULL);
+}
+
+void track_add_noted(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict,
+                     const char *notes)
+{
     if (!(unix_s >= 0 && unix_s / BLOCK_SPAN_S < UINT32_MAX))
         return;
     uint32_t minute = (uint32_t)(unix_s / BLOCK_SPAN_S);
@@ -131,6 +137,7 @@ void track_add(struct track *track, double unix_s, const struct sample *sample, 
     }
     row[ROW_PROGRAM] = table_add_word(writer, sample->program, row[ROW_PROGRAM]);
     row[ROW_CONTROL_ALARM] = table_add_word(writer, sample->control_alarm, row[ROW_CONTROL_ALARM]);
+    row[ROW_NOTES] = table_add_word(writer, notes, NAN);
     row_fill(row, unix_s, sample, verdict);
     table_add_row(writer, row);
     if (verdict->alarm_count > 0)

@@ -17,6 +17,9 @@ struct track *track_new(uint32_t run, size_t most_waiting_bytes);
 void track_free(struct track *track);
 
 void track_add(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict);
+/* `notes` may be NULL. */
+void track_add_noted(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict,
+                     const char *notes);
 /* Ends the block that is being filled, if it was begun at least `age_s` ago. */
 void track_seal(struct track *track, double age_s);
 

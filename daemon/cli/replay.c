@@ -2,30 +2,23 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "core/base/array.h"
-#include "core/sim/simulate.h"
 #include "daemon/cli/command.h"
-#include "daemon/job/job.h"
+#include "daemon/files/file.h"
 #include "daemon/replay/replay.h"
 #include "daemon/replay/state_folder.h"
 
 struct request {
     const char *recording;
-    const char *input;
+    struct option_values inputs;
     const char *table_path;
     const char *trace_path;
     const char *state_folder;
     bool as_json;
+    bool is_fresh;
     struct option_values signals;
     struct signal_choice *choices; /* beside `signals`; each owns its signal's name */
-};
-
-struct planned_job {
-    struct job *job;
-    struct plan *plan;
-    struct route *route;
 };
 
 static bool read_choices(struct request *request, struct diagnostics *diagnostics)
@@ -48,9 +41,10 @@ static bool read_choices(struct request *request, struct diagnostics *diagnostic
 static bool read_request(int argc, char **argv, struct request *request, struct diagnostics *diagnostics)
 {
     const struct command_option options[] = {
-        {.name = "--job", .value = &request->input},        {.name = "--json", .flag = &request->as_json},
-        {.name = "--trace", .value = &request->trace_path}, {.name = "--state", .value = &request->state_folder},
-        {.name = "--signal", .values = &request->signals},  {.name = "--tools", .value = &request->table_path},
+        {.name = "--job", .values = &request->inputs},        {.name = "--fresh", .flag = &request->is_fresh},
+        {.name = "--json", .flag = &request->as_json},        {.name = "--trace", .value = &request->trace_path},
+        {.name = "--state", .value = &request->state_folder}, {.name = "--signal", .values = &request->signals},
+        {.name = "--tools", .value = &request->table_path},
     };
     return command_parse(argc, argv, options, ARRAY_LENGTH(options), "RECORDING", &request->recording, diagnostics) &&
            read_choices(request, diagnostics);
@@ -62,37 +56,13 @@ static void free_request(struct request *request)
         free((char *)request->choices[i].signal);
     free(request->choices);
     free(request->signals.items);
+    free(request->inputs.items);
 }
 
-static bool follow_job(const struct request *request, struct planned_job *planned, struct watcher *watcher,
-                       struct diagnostics *diagnostics)
-{
-    struct job_defaults defaults = job_defaults_with_table(request->table_path);
-    planned->job = job_load_with(request->input, &defaults, diagnostics);
-    planned->plan = planned->job ? simulate_plan(&planned->job->setup, NULL, diagnostics) : NULL;
-    if (!planned->plan)
-        return false;
-    planned->route = route_new(planned->plan);
-    return (planned->route && watcher_follow(watcher, planned->route, 0, &planned->job->watch)) ||
-           diag_out_of_memory(diagnostics);
-}
-
-static bool is_same_file(const char *path, const char *other_path)
-{
-    struct stat one;
-    struct stat other;
-    return stat(path, &one) == 0 && stat(other_path, &other) == 0 && S_ISREG(one.st_mode) &&
-           one.st_dev == other.st_dev && one.st_ino == other.st_ino;
-}
-
-static bool open_trace(struct replay *replay, const struct request *request, const struct job *job,
-                       struct diagnostics *diagnostics)
+static bool open_trace(struct replay *replay, const struct request *request, struct diagnostics *diagnostics)
 {
     const char *path = request->trace_path;
-    bool is_input = is_same_file(path, request->recording);
-    for (size_t i = 0; job && i < job->input_count; i++)
-        is_input |= is_same_file(path, job->input_paths[i]);
-    if (is_input)
+    if (file_is_same(path, request->recording) || replay_jobs_read_file(replay->jobs, path))
         return diag_error(diagnostics, path, 0, "the trace would overwrite this input; give it another name");
     replay->trace_path = path;
     replay->trace = fopen(path, "we");
@@ -106,8 +76,13 @@ static void warn_of_blindness(const struct replay *replay, const struct request 
         diag_warning(diagnostics, request->recording, 0,
                      "there is no spindle load in it, so no fault could be seen; if there is, name it with "
                      "--signal load=NAME");
-    if (request->input && replay->placed_count == 0)
-        diag_warning(diagnostics, request->recording, 0, "no part of it could be placed in %s", request->input);
+    if (request->inputs.count > 0 && replay->daemon_had_no_plan)
+        diag_warning(
+            diagnostics, request->recording, 0,
+            "the daemon had no plan in this period, so none was followed; --fresh follows the job all the same");
+    else if (request->inputs.count > 0 && replay->placed_count == 0)
+        diag_warning(diagnostics, request->recording, 0, "no part of it could be placed in %s%s",
+                     request->inputs.items[0], request->inputs.count > 1 ? " or the other jobs" : "");
 }
 
 static bool print_result(const struct replay *replay, bool as_json, struct diagnostics *diagnostics)
@@ -119,13 +94,12 @@ static bool print_result(const struct replay *replay, bool as_json, struct diagn
     return ok;
 }
 
-static enum exit_status replay_request(const struct request *request, struct watcher *watcher,
-                                       struct planned_job *planned, struct diagnostics *diagnostics)
+static enum exit_status replay_request(const struct request *request, struct watcher *watcher, struct replay_jobs *jobs,
+                                       struct diagnostics *diagnostics)
 {
-    struct replay replay = {.watcher = watcher};
+    struct replay replay = {.watcher = watcher, .jobs = jobs, .ignores_notes = request->is_fresh};
     bool ok = (!request->state_folder || state_folder_load(request->state_folder, watcher, diagnostics)) &&
-              (!request->input || follow_job(request, planned, watcher, diagnostics)) &&
-              (!request->trace_path || open_trace(&replay, request, planned->job, diagnostics)) &&
+              (!request->trace_path || open_trace(&replay, request, diagnostics)) &&
               replay_run(&replay, request->recording, request->choices, request->signals.count, diagnostics);
     if (replay.trace && fclose(replay.trace) != 0 && ok)
         ok = diag_error(diagnostics, replay.trace_path, 0, "cannot write: %s", strerror(errno));
@@ -142,31 +116,35 @@ static enum exit_status replay_request(const struct request *request, struct wat
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
     struct request request = {0};
-    struct planned_job planned = {0};
+    struct replay_jobs *jobs = NULL;
     struct watcher *watcher = watcher_new(&(struct watch_settings){0});
     enum exit_status status = EXIT_BAD_INPUT;
     if (!watcher)
         diag_out_of_memory(diagnostics);
     else if (read_request(argc, argv, &request, diagnostics))
-        status = replay_request(&request, watcher, &planned, diagnostics);
+        jobs = replay_jobs_open(request.inputs.items, request.inputs.count, request.table_path, diagnostics);
+    if (jobs)
+        status = replay_request(&request, watcher, jobs, diagnostics);
     watcher_free(watcher);
-    route_free(planned.route);
-    plan_free(planned.plan);
-    job_free(planned.job);
+    replay_jobs_free(jobs, diagnostics);
     free_request(&request);
     return status;
 }
 
 const struct command replay_command = {
     .name = "replay",
-    .usage = "RECORDING [--job INPUT] [--tools FILE] [--json] [--trace FILE] [--state DIR] [--signal SIGNAL=NAME]",
+    .usage =
+        "RECORDING [--job INPUT] [--tools FILE] [--json] [--trace FILE] [--state DIR] [--fresh] [--signal SIGNAL=NAME]",
     .summary = "Runs the watcher over a recording, and shows the alarms that it raises",
-    .details = "The recording is CSV or SHDR, gzipped or not. The exit status is 1 when there is an alarm.\n\n"
-               "  --job INPUT           The job file or NC program that was running; without it there is no plan\n"
+    .details = "The recording is CSV or SHDR, gzipped or not. The exit status is 1 when there is an alarm.\n"
+               "One that the daemon exported is judged from what the daemon knew, and so gives its alarms again.\n\n"
+               "  --job INPUT           The job file or NC program that was running; without it there is no plan.\n"
+               "                        For several, repeat it or name their folder\n"
                "  --tools FILE          A tool table: CSV, or LinuxCNC's tool.tbl\n"
                "  --json                Print the result as JSON\n"
                "  --trace FILE          Write each sample's line and its predicted and actual cutting load as CSV\n"
                "  --state DIR           Start from what was learned there, and keep what is learned now\n"
+               "  --fresh               Leave aside what an exported recording says that the daemon knew\n"
                "  --signal SIGNAL=NAME  The column or key that holds a signal, where the guess is wrong\n",
     .run = run,
 };

@@ -34,6 +34,9 @@ bool file_is_disk_fault(int error);
 /* Reports the first error of `from` again, with its file. Returns false. */
 bool file_pass_on_error(const struct diagnostics *from, struct diagnostics *to);
 
+/* Both lead to one ordinary file. */
+bool file_is_same(const char *path, const char *other_path);
+
 /* In any case. */
 bool file_has_ending(const char *name, const char *ending);
 /* What follows the last slash. */

@@ -24,8 +24,9 @@ static bool should_stay(const struct follower *follower, const struct job_match 
 static bool adopt(struct follower *follower, struct job_match *next)
 {
     struct job_match old = follower->match;
-    if ((next->route != old.route || next->program != old.program) &&
-        !watcher_follow(follower->watcher, next->route, next->program, next->settings)) {
+    bool is_other_plan = next->route != old.route || next->program != old.program;
+    follower->change_count += is_other_plan;
+    if (is_other_plan && !watcher_follow(follower->watcher, next->route, next->program, next->settings)) {
         job_match_release(next);
         *next = (struct job_match){.state = JOB_FAILED};
         text_replace(&next->message, "there is not enough memory to follow the plan");

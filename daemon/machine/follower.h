@@ -18,6 +18,7 @@ struct follower {
     bool is_current;
     bool is_held_back; /* a newer match waits for the end of the cut */
     unsigned long revision;
+    unsigned long change_count; /* of what the watcher was told to follow */
 };
 
 struct follower follower_new(struct library *library, const struct machine_config *machine, struct watcher *watcher);

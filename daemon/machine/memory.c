@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/base/hash.h"
 #include "daemon/files/file.h"
 #include "daemon/log.h"
 
@@ -25,7 +26,8 @@ bool memory_files_load(struct memory_files *files, const char *data_dir, const c
         if (!files->paths[i])
             return false;
         struct diagnostics diagnostics = {0};
-        if (!memory_part_read(&memory_parts[i], files->paths[i], watcher, &diagnostics))
+        if (!memory_part_read(&memory_parts[i], files->paths[i], watcher, i == 0 ? &files->learned_hash : NULL,
+                              &diagnostics))
             learn_afresh(machine, files->paths[i], &diagnostics);
         files->saved_revisions[i] = memory_parts[i].revision(watcher);
         diag_free(&diagnostics);
@@ -45,6 +47,8 @@ void memory_files_save(struct memory_files *files, const struct watcher *watcher
         struct text bytes = {0};
         if (memory_parts[i].save(watcher, &bytes)) {
             files->saved_revisions[i] = revision;
+            if (i == 0)
+                files->learned_hash = hash_bytes(HASH_START, bytes.bytes, bytes.size);
             scribe_save(scribe, files->machine, files->paths[i], &bytes);
         }
         text_free(&bytes);

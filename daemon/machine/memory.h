@@ -10,6 +10,7 @@ struct memory_files {
     char *paths[MEMORY_PART_COUNT];
     unsigned long saved_revisions[MEMORY_PART_COUNT];
     double saved_s;
+    uint64_t learned_hash; /* of the first part, as it was last read or saved; 0 where there is none */
 };
 
 /* Reads the disk, so call it before the machine's thread starts. A damaged file is logged and set aside, and the

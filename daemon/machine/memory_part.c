@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "core/base/hash.h"
 #include "daemon/files/file.h"
 
 enum {
@@ -26,13 +27,15 @@ const struct memory_part memory_parts[MEMORY_PART_COUNT] = {
     {"references.bin", watcher_references_revision, watcher_save_references, load_references},
 };
 
-bool memory_part_read(const struct memory_part *part, const char *path, struct watcher *watcher,
+bool memory_part_read(const struct memory_part *part, const char *path, struct watcher *watcher, uint64_t *hash,
                       struct diagnostics *diagnostics)
 {
     if (access(path, F_OK) != 0 && errno == ENOENT)
         return true;
     struct text bytes = {0};
     bool ok = file_read(path, MAX_FILE_BYTES, &bytes, diagnostics) && part->load(watcher, path, &bytes, diagnostics);
+    if (ok && hash)
+        *hash = hash_bytes(HASH_START, bytes.bytes, bytes.size);
     text_free(&bytes);
     return ok;
 }

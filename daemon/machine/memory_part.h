@@ -16,6 +16,6 @@ enum {
 
 extern const struct memory_part memory_parts[MEMORY_PART_COUNT];
 
-/* A file that does not exist is no error. */
-bool memory_part_read(const struct memory_part *part, const char *path, struct watcher *watcher,
+/* A file that does not exist is no error. `hash`, which may be NULL, gets that of a file that was read. */
+bool memory_part_read(const struct memory_part *part, const char *path, struct watcher *watcher, uint64_t *hash,
                       struct diagnostics *diagnostics);

@@ -43,6 +43,15 @@ static void catch_late_control_alarm(struct recorder *recorder, struct open_wind
         window->has_control_alarm = store_set_control_alarm(recorder->store, window->id, recorder->control_alarm);
 }
 
+void recorder_note_hold(struct recorder *recorder, const struct alarm *alarm)
+{
+    char *message = (char *)recorder->held_for.message;
+    text_replace(&message, alarm->message);
+    recorder->held_for = *alarm;
+    recorder->held_for.machine = recorder->machine;
+    recorder->held_for.message = message;
+}
+
 int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum stop_outcome stop)
 {
     struct alarm_record record = {.alarm = *alarm,
@@ -65,6 +74,9 @@ int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum 
     window.id = store_add_alarm_with_samples(recorder->store, &record, samples, sample_count);
     free(samples);
     recorder->alarm_counts[alarm->kind]++;
+    record.alarm.id = window.id;
+    if (stop == STOP_WAITING || stop == STOP_SENT)
+        recorder_note_hold(recorder, &record.alarm);
     scribe_log(recorder->scribe, alarm->level == ALARM_STOP ? log_error : log_warning, recorder->machine, "%s: %s%s",
                alarm_kind_name(alarm->kind), alarm->message, stop == STOP_OBSERVED ? " (observing: no hold sent)" : "");
     if (ARRAY_RESERVE(recorder->windows, recorder->window_capacity, recorder->window_count + 1))
@@ -104,6 +116,7 @@ void recorder_finish(struct recorder *recorder)
 {
     recorder_tick(recorder, INFINITY);
     free(recorder->windows);
+    free((char *)recorder->held_for.message);
     free(recorder->program);
     free(recorder->job_id);
     free(recorder->job_revision);

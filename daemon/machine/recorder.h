@@ -30,6 +30,7 @@ struct recorder {
     char *job_file;
     char *control_alarm; /* "" while the control has none, and NULL where it does not tell */
 
+    struct alarm held_for; /* the latest alarm that called for a hold; it owns its message */
     uint64_t alarm_counts[ALARM_KIND_COUNT];
     struct open_window *windows;
     size_t window_count;
@@ -41,6 +42,9 @@ int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum 
 /* For the daemon's own alarms. */
 int64_t recorder_raise(struct recorder *recorder, enum alarm_kind kind, enum alarm_level level, enum stop_outcome stop,
                        const char *format, ...) PRINTF_LIKE(5, 6);
+
+/* Makes it `held_for`, which recorder_add() does by itself. */
+void recorder_note_hold(struct recorder *recorder, const struct alarm *alarm);
 
 void recorder_tick(struct recorder *recorder, double now_s);
 /* Stores the samples that there are for every open alarm, and frees what the recorder holds. */

@@ -50,8 +50,12 @@ static bool exchange(struct stop_link *link, struct lane *lane, exchange_functio
     struct diagnostics diagnostics = {0};
     bool ok = function(lane->stop, &diagnostics);
     char *error = ok ? NULL : diag_describe_first_error(&diagnostics);
+    bool has_looked = ok && function == link->driver->check && link->driver->found;
+    enum button_state found = has_looked ? link->driver->found(lane->stop) : BUTTON_FREE;
     pthread_mutex_lock(&link->lock);
     lane->busy = false;
+    if (has_looked)
+        link->state.found = found;
     if (ok && function == link->driver->hold)
         text_replace(&link->doubt, diagnostics.count > 0 ? diagnostics.items[0].message : NULL);
     if (ok && function == link->driver->check && diagnostics.count > 0)
@@ -243,6 +247,15 @@ void stop_link_repeat(struct stop_link *link)
     pthread_mutex_lock(&link->lock);
     link->let_go_first = link->state.holding && link->state.ready && !link->main.busy && !link->main.hold_wanted;
     request_hold(link);
+    pthread_mutex_unlock(&link->lock);
+}
+
+void stop_link_adopt(struct stop_link *link)
+{
+    pthread_mutex_lock(&link->lock);
+    link->state.holding = true;
+    free(link->warning);
+    link->warning = NULL;
     pthread_mutex_unlock(&link->lock);
 }
 

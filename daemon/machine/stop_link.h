@@ -7,10 +7,11 @@
 struct stop_link;
 
 struct stop_link_state {
-    bool ready;        /* the latest exchange with the peer succeeded */
-    unsigned failures; /* exchanges that have failed in a row */
-    bool holding;      /* a hold has gone out and is not released yet */
-    bool delivered;    /* the peer acknowledged the latest hold, or a repeat of it */
+    bool ready;              /* the latest exchange with the peer succeeded */
+    unsigned failures;       /* exchanges that have failed in a row */
+    bool holding;            /* a hold has gone out and is not released yet */
+    bool delivered;          /* the peer acknowledged the latest hold, or a repeat of it */
+    enum button_state found; /* by the latest check that succeeded */
 };
 
 /* NULL after an error. */
@@ -25,6 +26,8 @@ void stop_link_free(struct stop_link *link, bool may_release);
 void stop_link_hold(struct stop_link *link);
 /* Lets go and presses again. It does not wait. */
 void stop_link_repeat(struct stop_link *link);
+/* It is pressed from before this link was started, and is now its to release. */
+void stop_link_adopt(struct stop_link *link);
 /* Tried again until it succeeds. */
 void stop_link_release(struct stop_link *link);
 

@@ -141,6 +141,25 @@ static void follow_alarm(struct stopper *stopper, int64_t id, enum stop_outcome 
         stopper->open[stopper->open_count++] = (struct open_stop){id, outcome == STOP_SENT, is_for_wear};
 }
 
+void stopper_await_hold(struct stopper *stopper, int64_t id)
+{
+    store_set_stop(stopper->recorder->store, id, STOP_WAITING, NAN);
+    follow_alarm(stopper, id, STOP_WAITING, true);
+}
+
+void stopper_call_off_waiting(struct stopper *stopper, enum stop_outcome outcome)
+{
+    settle(stopper, false, outcome, NAN);
+}
+
+enum stop_outcome stopper_outcome_of(const struct stopper *stopper, int64_t id)
+{
+    for (size_t i = 0; i < stopper->open_count; i++)
+        if (stopper->open[i].id == id)
+            return stopper->open[i].is_sent ? STOP_SENT : STOP_WAITING;
+    return STOP_NONE;
+}
+
 static void record_own_alarms(struct stopper *stopper, const struct verdict *verdict)
 {
     enum stop_outcome outcome = outcome_of_hold(stopper);

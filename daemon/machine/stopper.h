@@ -62,6 +62,12 @@ void stopper_order_hold(struct stopper *stopper);
 /* The mode applies to the alarms from now on. A hold that has gone out, or waits only for the end of a tap, is seen
  * through. */
 void stopper_set_armed(struct stopper *stopper, bool armed);
+/* The next hold is this alarm's, which is for wear and was raised before a restart. */
+void stopper_await_hold(struct stopper *stopper, int64_t id);
+/* The alarms that wait for a hold get this outcome instead. */
+void stopper_call_off_waiting(struct stopper *stopper, enum stop_outcome outcome);
+/* STOP_WAITING or STOP_SENT while the alarm's stop is under way, and otherwise STOP_NONE. */
+enum stop_outcome stopper_outcome_of(const struct stopper *stopper, int64_t id);
 /* `failure` is NULL where it was. */
 void stopper_variable_written(struct stopper *stopper, const char *failure);
 /* A hold is owed, under way or kept pressed, or the machine may yet slip away from one. A hold that has failed

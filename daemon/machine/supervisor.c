@@ -31,7 +31,9 @@ static void chart(struct supervisor *self, const struct sample *sample)
 {
     const struct verdict *verdict = &self->verdict;
     double steady_s = steady_time_of(self, sample->time_s);
-    track_add(self->track, steady_s + clock_jumped_s(), sample, verdict);
+    char *notes = note_taker_take(&self->notes, sample);
+    track_add_noted(self->track, steady_s + clock_jumped_s(), sample, verdict, notes);
+    free(notes);
     history_add(self->recorder.history,
                 &(struct alarm_sample){.time_s = steady_s,
                                        .line = supervisor_line(self),
@@ -216,6 +218,8 @@ static void *run(void *argument)
         recorder_tick(&self->recorder, now_s);
         supervisor_attend_to_tools(self, now_s);
         memory_files_save(&self->memory, self->watcher, self->scribe, now_s);
+        restart_attend(self, now_s);
+        note_taker_tick(&self->notes, now_s);
         supervisor_publish_status(self);
         show_pulse(self, now_s);
     }
@@ -223,6 +227,7 @@ static void *run(void *argument)
     pulse_free(self->pulse);
     self->pulse = NULL;
     memory_files_save(&self->memory, self->watcher, self->scribe, INFINITY);
+    restart_save_at_end(self);
     hang_up(self);
     return NULL;
 }
@@ -264,7 +269,12 @@ static bool equip(struct supervisor *self, const struct supervisor_services *ser
     if (!self->pulse || !self->watcher || !self->recorder.history ||
         !memory_files_load(&self->memory, services->data_dir, config->name, self->watcher))
         return diag_out_of_memory(diagnostics);
-    return connect_to_machine(self, diagnostics);
+    if (!connect_to_machine(self, diagnostics))
+        return false;
+    if (!restart_load(self))
+        return diag_out_of_memory(diagnostics);
+    self->notes = note_taker_new(self->watcher, &self->follower);
+    return true;
 }
 
 struct supervisor *supervisor_start(const struct machine_config *config, struct track *track,
@@ -314,6 +324,8 @@ void supervisor_free(struct supervisor *supervisor)
     recorder_finish(&supervisor->recorder);
     history_free(supervisor->recorder.history);
     memory_files_free(&supervisor->memory);
+    free(supervisor->restart.path);
+    note_taker_free(&supervisor->notes);
     machine_status_free(&supervisor->status);
     free(supervisor->tools.items);
     free(supervisor->source_message);

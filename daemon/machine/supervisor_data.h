@@ -7,8 +7,9 @@
 #include "daemon/machine/follower.h"
 #include "daemon/machine/liveness.h"
 #include "daemon/machine/memory.h"
+#include "daemon/machine/note_taker.h"
 #include "daemon/machine/pulse.h"
-#include "daemon/machine/stopper.h"
+#include "daemon/machine/restart.h"
 #include "daemon/machine/supervisor.h"
 #include "daemon/thread.h"
 
@@ -38,6 +39,8 @@ struct supervisor {
     struct recorder recorder;
     struct liveness liveness;
     struct memory_files memory;
+    struct restart restart;
+    struct note_taker notes;
     struct sample sample; /* the latest, without its texts */
     struct fact_list facts;
     struct verdict verdict;

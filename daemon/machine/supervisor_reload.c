@@ -66,8 +66,10 @@ void supervisor_follow_config(struct supervisor *self, double now_s)
     const struct machine_config *news =
         self->latest_config != self->config ? machine_config_retain(self->latest_config) : NULL;
     pthread_mutex_unlock(&self->lock);
-    if (news && watcher_set_limits(self->watcher, &news->watch))
+    if (news && watcher_set_limits(self->watcher, &news->watch)) {
         machine_config_replace(&self->config, news);
+        note_taker_start_over(&self->notes);
+    }
     machine_config_release(news);
     if (!supervisor_has_configured_stops(self) && !stopper_is_at_work(&self->stopper, now_s)) {
         change_link(self, false);

@@ -6,6 +6,7 @@
 #include "daemon/files/cells.h"
 #include "daemon/recording/formats.h"
 #include "daemon/recording/local_time.h"
+#include "daemon/recording/note_cells.h"
 
 static const double assumed_interval_s = 0.2;
 static const double seconds_per_day = 86400;
@@ -21,6 +22,8 @@ struct csv {
     long row_line;
     size_t columns[BOARD_CHANNEL_LIMIT + SIGNAL_COUNT]; /* of each channel */
     size_t needed_count;                                /* of cells, to reach the last column that is read */
+    bool has_notes;
+    size_t notes_column;
     const struct channel *time_channel;
     double time_s;
     double days_s; /* added to times of day that have passed midnight */
@@ -56,6 +59,11 @@ static bool read_header(struct csv *csv, const struct csv_header *header)
         return diag_out_of_memory(lines->diagnostics);
     for (size_t column = 0; column < csv->header.count; column++) {
         const char *name = csv->header.items[column];
+        if (strcmp(name, NOTES_COLUMN) == 0) {
+            csv->has_notes = true;
+            csv->notes_column = column;
+            continue;
+        }
         if (board_find(board, name))
             return diag_error(lines->diagnostics, lines->path, header->number, "two columns are named '%s'", name);
         size_t first = board->count;
@@ -225,6 +233,9 @@ static bool take_row(struct csv *csv, const struct recording_listener *listener)
                           "the times look like a spreadsheet's count of days; if so, add --signal 'time=%s*86400'",
                           csv->time_channel->key);
     csv->sample_count++;
+    const char *notes = csv->notes_column < csv->cells.count ? csv->cells.items[csv->notes_column] : "";
+    if (csv->has_notes && listener->on_notes && !listener->on_notes(listener->context, notes, csv->row_line))
+        return false;
     struct sample sample = board_sample(csv->board, csv->time_s);
     return listener->on_sample(listener->context, &sample);
 }

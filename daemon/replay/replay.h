@@ -4,12 +4,14 @@
 #include <stdio.h>
 
 #include "adapters/source.h"
-#include "core/watch/watcher.h"
+#include "daemon/replay/jobs.h"
 
-/* Set the first three, and start the rest from 0. */
+/* Set the first group, and start the rest from 0. */
 struct replay {
     struct watcher *watcher;
-    FILE *trace; /* or NULL */
+    struct replay_jobs *jobs;
+    bool ignores_notes; /* of an exported recording */
+    FILE *trace;        /* or NULL */
     const char *trace_path;
 
     struct alarm *alarms; /* which own their messages */
@@ -18,6 +20,7 @@ struct replay {
     size_t sample_count;
     size_t placed_count;
     size_t load_count;
+    bool daemon_had_no_plan;             /* by the notes, in all of the period */
     size_t basis_counts[BASIS_NONE + 1]; /* of the samples with the spindle turning */
 };
 

@@ -10,7 +10,8 @@ bool state_folder_load(const char *folder, struct watcher *watcher, struct diagn
     bool ok = file_make_folder(folder, diagnostics);
     for (size_t i = 0; ok && i < MEMORY_PART_COUNT; i++) {
         char *path = text_format("%s/%s", folder, memory_parts[i].file_name);
-        ok = path ? memory_part_read(&memory_parts[i], path, watcher, diagnostics) : diag_out_of_memory(diagnostics);
+        ok = path ? memory_part_read(&memory_parts[i], path, watcher, NULL, diagnostics)
+                  : diag_out_of_memory(diagnostics);
         free(path);
     }
     return ok;

@@ -66,7 +66,7 @@ static void time_reading(struct rig rig, struct period day)
 {
     struct diagnostics diagnostics = {0};
     double start_s = cpu_s();
-    struct csv_export *recording = export_open(rig.archive, 0, day, &diagnostics);
+    struct csv_export *recording = export_open(rig.archive, 0, day, NULL, &diagnostics);
     char buffer[32 * 1024];
     double bytes = 0;
     for (ssize_t count; recording && (count = export_read(recording, buffer, sizeof buffer)) > 0;)

@@ -38,7 +38,7 @@ int main(void)
     struct diagnostics diagnostics = {0};
     bool ok = write_rows(mkstemp(path));
     clock_t start = clock();
-    ok = ok && recording_read(path, NULL, 0, &(struct recording_listener){count_sample, &count}, &diagnostics);
+    ok = ok && recording_read(path, NULL, 0, &(struct recording_listener){count_sample, &count, NULL}, &diagnostics);
     double rows_per_s = (double)count * CLOCKS_PER_SEC / (double)(clock() - start);
     unlink(path);
     printf("%ld rows of 11 columns: %.2f million a second (target %.0f) %s\n", count, rows_per_s / 1e6,

@@ -69,8 +69,8 @@ static void try_sound(struct night *night, uint64_t seed, struct tally *tally)
         tally->false_warnings += outcome.warning_count > through.warning_count;
         add_figure(&tally->found_after_s, isnan(outcome.found_after_s) ? INFINITY : outcome.found_after_s);
         if (outcome.stop_count > through.stop_count || outcome.warning_count > through.warning_count)
-            printf("  seed %d: a false alarm after an absence from %.0f to %.0f s\n", (int)seed, restart.ended_s,
-                   restart.back_s);
+            printf("  seed %d: a false %s after an absence from %.0f to %.0f s\n", (int)seed,
+                   outcome.stop_count > through.stop_count ? "stop" : "warning", restart.ended_s, restart.back_s);
     }
     night_free(night);
 }
@@ -113,6 +113,7 @@ int main(int count, char **arguments)
     struct tally mills = {0};
     struct tally lathes = {0};
     struct night night;
+    setlinebuf(stdout);
     for (uint64_t seed = first_seed; seed < first_seed + machine_count; seed++) {
         night_on_mill(&night, seed, FAULT_NONE);
         try_sound(&night, seed, &mills);

@@ -18,7 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *path = text_format("/dev/fd/%d", file);
     REQUIRE(file >= 0 && path && write(file, data, size) == (ssize_t)size);
     struct diagnostics diagnostics = {0};
-    bool ok = recording_read(path, NULL, 0, &(struct recording_listener){take_sample, NULL}, &diagnostics);
+    bool ok = recording_read(path, NULL, 0, &(struct recording_listener){take_sample, NULL, NULL}, &diagnostics);
     REQUIRE(ok == (diagnostics.error_count == 0));
     diag_free(&diagnostics);
     free(path);

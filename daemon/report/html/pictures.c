@@ -1,8 +1,8 @@
 /* The finished parts, as pictures held within the page. */
-#include <sodium.h>
 #include <stdlib.h>
 
 #include "core/base/array.h"
+#include "daemon/base64.h"
 #include "daemon/report/html/sections.h"
 #include "daemon/report/parts.h"
 #include "daemon/report/picture/picture.h"
@@ -26,19 +26,6 @@ static const struct named_view VIEWS[] = {
 };
 static const struct named_view VIEW_AMONG_SEVERAL = {"From the front", {25, 38, 900, 600}};
 
-static void append_base64(struct text *out, const struct text *bytes)
-{
-    size_t size = sodium_base64_encoded_len(bytes->size, sodium_base64_VARIANT_ORIGINAL);
-    char *encoded = malloc(size);
-    out->failed |= !encoded;
-    if (encoded) {
-        sodium_bin2base64(encoded, size, (const unsigned char *)bytes->bytes, bytes->size,
-                          sodium_base64_VARIANT_ORIGINAL);
-        text_append(out, encoded, size - 1);
-    }
-    free(encoded);
-}
-
 static void append_axes(struct text *out, const struct view *view)
 {
     text_appendf(out, "<svg class=axes viewBox='-32 -32 64 64' aria-hidden=true>");
@@ -61,7 +48,7 @@ static void append_figure(struct text *out, const struct relief *relief, const s
     out->failed |= !(picture_draw(&picture, relief, &view->view) && picture_append_png(&picture, &png));
     text_appendf(out, "<figure%s><img alt='The finished part. %s' width=%d height=%d src='data:image/png;base64,",
                  is_wide ? " class=wide" : "", view->name, picture.width, picture.height);
-    append_base64(out, &png);
+    base64_append(out, png.bytes, png.size);
     text_appendf(out, "'><figcaption>");
     append_axes(out, &view->view);
     text_appendf(out, "%s</figcaption></figure>\n", view->name);

@@ -14,6 +14,7 @@ const CLOCK_HEAD_START_S = 43;
 
 export class Station<C extends Control = Control> {
   readonly mill = new Mill(Date.now() / 1000 - CLOCK_HEAD_START_S);
+  stepCount = 0;
   private stepsToHold = -1;
   private timer: NodeJS.Timeout | undefined;
 
@@ -32,6 +33,7 @@ export class Station<C extends Control = Control> {
   }
 
   step(): void {
+    this.stepCount++;
     if (this.stepsToHold-- === 0) this.mill.execution = "FEED_HOLD";
     this.control.publish(this.mill.step());
   }

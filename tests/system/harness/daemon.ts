@@ -165,6 +165,12 @@ export class Daemon {
     return this.get(`/api/v1/machines/${encodeURIComponent(name)}`);
   }
 
+  /** That it has judged since it was started. */
+  async sampleCount(machine: string): Promise<number> {
+    const metrics = await (await this.send("GET", "/metrics")).text();
+    return Number(new RegExp(`^cutwatch_samples_total{machine="${machine}"} (.*)`, "m").exec(metrics)?.[1]);
+  }
+
   /** Waits for an alarm that has all the given values. */
   untilAlarm(wanted: Partial<Alarm>): Promise<Alarm> {
     const matches = (alarm: Alarm) =>

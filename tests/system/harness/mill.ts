@@ -74,6 +74,11 @@ export interface Reading {
 export class Mill {
   execution: Reading["execution"] = "READY";
   fault: "none" | "clamp" | "broken tool" = "none";
+  /** The rise of the cutting load over the fresh tool's. */
+  wear = 0;
+  /** Its axes stand, though the control says that it runs. */
+  isInhibited = false;
+  wearPerCuttingS = 0;
   private position = START;
   private moveIndex = 0;
   private meterPct = 0;
@@ -89,11 +94,22 @@ export class Mill {
     this.timeS += seconds;
   }
 
+  get isBeginningSlot(): boolean {
+    return this.position[2] < 0 && this.position[0] < 0;
+  }
+
+  /** On a new bar. */
+  startAgain(): void {
+    this.position = START;
+    this.moveIndex = 0;
+    this.execution = "ACTIVE";
+  }
+
   step(stepS = STEP_S): Reading {
     this.timeS += stepS;
-    const feedMmMin = this.execution === "ACTIVE" ? this.advance(stepS) : 0;
+    const feedMmMin = this.execution === "ACTIVE" && !this.isInhibited ? this.advance(stepS) : 0;
     const isTurning = this.execution !== "READY";
-    const truePct = (isTurning ? FRICTION_PCT + this.noisePct() : 0) + (feedMmMin > 0 ? this.cuttingPct() : 0);
+    const truePct = (isTurning ? FRICTION_PCT + this.noisePct() : 0) + (feedMmMin > 0 ? this.cuttingPct(stepS) : 0);
     this.meterPct += (truePct - this.meterPct) * (1 - Math.exp(-stepS / METER_LAG_S));
     return {
       timeS: this.timeS,
@@ -121,9 +137,10 @@ export class Mill {
     return move.feedMmMin;
   }
 
-  private cuttingPct(): number {
+  private cuttingPct(stepS: number): number {
     if (this.fault === "broken tool") return 0;
-    return FULL_SLOT_PCT * engagedShare(this.position) + (this.fault === "clamp" ? CLAMP_PCT : 0);
+    this.wear += this.wearPerCuttingS * stepS * engagedShare(this.position);
+    return FULL_SLOT_PCT * (1 + this.wear) * engagedShare(this.position) + (this.fault === "clamp" ? CLAMP_PCT : 0);
   }
 
   /** Within one and a half per cent, and the same in every run (Park and Miller's generator). */

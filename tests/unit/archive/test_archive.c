@@ -124,7 +124,7 @@ static size_t count_samples(double from_s, double to_s)
 static const char *export_csv(double from_s, double to_s)
 {
     struct csv_export *recording =
-        export_open(rig.archive, 0, (struct period){T0 + from_s, T0 + to_s}, &rig.diagnostics);
+        export_open(rig.archive, 0, (struct period){T0 + from_s, T0 + to_s}, NULL, &rig.diagnostics);
     assert_non_null(recording);
     char buffer[777];
     ssize_t count;
@@ -189,7 +189,7 @@ static void every_sample_comes_back_through_replays_reader_from_disk_and_memory(
     put_file("night.csv", rig.csv.bytes, rig.csv.size);
 
     mill = noisy_mill_start(T0 - 200, true);
-    struct recording_listener listener = {compare_with_mill, &mill};
+    struct recording_listener listener = {compare_with_mill, &mill, NULL};
     assert_true(recording_read(path_of("night.csv"), NULL, 0, &listener, &rig.diagnostics));
     assert_int_equal(rig.diagnostics.count, 0);
     assert_int_equal(mill.step_count, count);
@@ -211,8 +211,8 @@ static void a_recording_holds_texts_as_text_and_only_its_period(void **state)
     add_load(11, 1);
     assert_string_equal(strchr(export_csv(10, 11), '\n') + 1,
                         "1797811210,-0.04,,,,,,,,,\"'=cmd(\"\"x\"\"),'@y\",,,,,,,,,,,,,,,,,,5,20,14,29,"
-                        "2026-12-21T00:00:10.000Z\n");
-    assert_null(export_open(rig.archive, 0, (struct period){T0 + 12, T0 + 99}, &rig.diagnostics));
+                        "2026-12-21T00:00:10.000Z,\n");
+    assert_null(export_open(rig.archive, 0, (struct period){T0 + 12, T0 + 99}, NULL, &rig.diagnostics));
     assert_int_equal(rig.diagnostics.count, 0);
 }
 
@@ -233,10 +233,11 @@ static void version_1_is_read(void **state)
     (void)state;
     put_file(FIRST_HOUR, SAMPLES_OF_VERSION_1, sizeof SAMPLES_OF_VERSION_1 - 1);
     put_file(FIRST_DAY, TREND_OF_VERSION_1, sizeof TREND_OF_VERSION_1 - 1);
-    assert_string_equal(strchr(export_csv(0, 60), '\n') + 1,
-                        "100,-1.5,,,,12.5,,41,,running,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.000Z\n"
-                        "100.2,-1,,,,,,41,,running,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.200Z\n"
-                        "100.4,-0.5,,,,10,,42,,hold,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.400Z\n");
+    assert_string_equal(
+        strchr(export_csv(0, 60), '\n') + 1,
+        "100,-1.5,,,,12.5,,41,,running,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.000Z,\n"
+        "100.2,-1,,,,,,41,,running,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.200Z,\n"
+        "100.4,-0.5,,,,10,,42,,hold,\"O1001\",,,,,,2.345,,,,,,,,,,30,,,,,,2026-12-21T00:00:00.400Z,\n");
     read_curves(0, 60, 1);
     text_clear(&rig.csv);
     assert_true(curves_to_json(&rig.curves, &rig.csv));

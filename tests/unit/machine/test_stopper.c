@@ -66,7 +66,8 @@ static void close_relay(void *stop)
     (void)stop;
 }
 
-static const struct stop_driver driver = {"test", open_relay, check_relay, hold_relay, release_relay, close_relay};
+static const struct stop_driver driver = {"test",        open_relay,  check_relay, hold_relay,
+                                          release_relay, close_relay, NULL};
 
 static void start(bool armed)
 {

@@ -48,7 +48,8 @@ static struct digest digest_file(const char *path, const struct signal_choice *c
 {
     struct digest digest = {0};
     struct diagnostics diagnostics = {0};
-    bool ok = recording_read(path, choice, choice != NULL, &(struct recording_listener){take, &digest}, &diagnostics);
+    bool ok =
+        recording_read(path, choice, choice != NULL, &(struct recording_listener){take, &digest, NULL}, &diagnostics);
     assert_string_equal(diag_first_error(&diagnostics), "");
     assert_true(ok);
     digest.warning_count = diagnostics.count;

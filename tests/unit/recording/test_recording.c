@@ -46,7 +46,7 @@ static struct reading read_bytes(const char *bytes, size_t size, enum packing pa
     struct reading reading = {0};
     struct diagnostics diagnostics = {0};
     reading.ok =
-        recording_read(path, choice, choice != NULL, &(struct recording_listener){keep, &reading}, &diagnostics);
+        recording_read(path, choice, choice != NULL, &(struct recording_listener){keep, &reading, NULL}, &diagnostics);
     unlink(path);
     struct text messages = {0};
     assert_true(diag_format(&diagnostics, &messages));

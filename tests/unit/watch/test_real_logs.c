@@ -76,7 +76,8 @@ static void follow_by_line(const char *folder, const char *name)
     struct route *route = plan ? route_new(plan) : NULL;
     assert_non_null(route);
     struct line_tally tally = {.watcher = watcher_on(route)};
-    assert_true(recording_read(log_path, NULL, 0, &(struct recording_listener){tally_line, &tally}, &diagnostics));
+    assert_true(
+        recording_read(log_path, NULL, 0, &(struct recording_listener){tally_line, &tally, NULL}, &diagnostics));
     printf("%s: %ld of %ld samples on their line\n", name, tally.agreed_count, tally.reported_count);
     assert_near((double)tally.agreed_count / (double)tally.reported_count, 1, 0.01);
     assert_int_equal(tally.furthest_placed, tally.furthest_reported);
