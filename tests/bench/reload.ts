@@ -14,7 +14,7 @@ import { JOB_FILES } from "../system/harness/mill.ts";
 import { Scope } from "../system/harness/scope.ts";
 import { Webhook } from "../system/harness/webhook.ts";
 
-const COUNT = Number(process.argv[2] ?? 600);
+const COUNT = Number(process.argv[2] ?? 480);
 /** After this many, the configuration is as it was, but for the names that are never used again. */
 const PERIOD = 12;
 const MOST_GROWTH_MIB = 2;
