@@ -10,6 +10,9 @@
 /* A control whose alarm text changes with every sample must not make a block grow without bound. */
 static const size_t MOST_WORD_BYTES = 64 * 1024;
 
+/* A step back of up to this is the source's jitter, and no setting of the clock. */
+static const double MOST_JITTER_S = 2;
+
 struct waiting_block {
     STAILQ_ENTRY(waiting_block) next;
     struct block block;
@@ -25,6 +28,7 @@ struct track {
     struct block_label label;
     int part_of_minute;
     double begun_s;
+    double latest_unix_s;         /* only the machine's thread uses it */
     double row[ROW_COLUMN_COUNT]; /* the latest */
 
     STAILQ_HEAD(, waiting_block) waiting;
@@ -116,11 +120,30 @@ void track_add(struct track *track, double unix_s, const struct sample *sample, 
     track_add_noted(track, unix_s, sample, verdict, NULL);
 }
 
+/* With times that never step back, a period is an unbroken run of rows, and so replays as the watcher had it. */
+static double time_in_order(struct track *track, double unix_s)
+{
+    if (unix_s >= track->latest_unix_s || unix_s < track->latest_unix_s - MOST_JITTER_S)
+        track->latest_unix_s = unix_s;
+    return track->latest_unix_s;
+}
+
+static void fill_in_order(double *row, double unix_s, const struct sample *sample, const struct verdict *verdict)
+{
+    double before_s = row_unix_s(row);
+    row_fill(row, unix_s, sample, verdict);
+    row[ROW_CLOCK_OFFSET] = round(row[ROW_CLOCK_OFFSET] * 1000) / 1000;
+    double rounded_back_s = before_s - row_unix_s(row);
+    if (rounded_back_s > 0 && rounded_back_s < 0.0015)
+        row[ROW_CLOCK_OFFSET] += 0.001;
+}
+
 void track_add_noted(struct track *track, double unix_s, const struct sample *sample, const struct verdict *verdict,
                      const char *notes)
 {
     if (!(unix_s >= 0 && unix_s / BLOCK_SPAN_S < UINT32_MAX))
         return;
+    unix_s = time_in_order(track, unix_s);
     uint32_t minute = (uint32_t)(unix_s / BLOCK_SPAN_S);
     struct table_writer *writer = &track->writer;
     double *row = track->row;
@@ -138,7 +161,7 @@ void track_add_noted(struct track *track, double unix_s, const struct sample *sa
     row[ROW_PROGRAM] = table_add_word(writer, sample->program, row[ROW_PROGRAM]);
     row[ROW_CONTROL_ALARM] = table_add_word(writer, sample->control_alarm, row[ROW_CONTROL_ALARM]);
     row[ROW_NOTES] = table_add_word(writer, notes, NAN);
-    row_fill(row, unix_s, sample, verdict);
+    fill_in_order(row, unix_s, sample, verdict);
     table_add_row(writer, row);
     if (verdict->alarm_count > 0)
         seal(track);
