@@ -3,6 +3,8 @@
 
 #include "tests/support/check.h"
 #include "tests/support/optimize_rig.h"
+#include "tests/support/sided_job.h"
+#include <stdlib.h>
 
 /* Two holes 5 mm deep. The tool ends at the bottom of the first, at X20. */
 #define HOLES "G0 X80. Y30. Z10.\nG1 Z-5. F200.\nG0 Z10.\nX20.\nG1 Z-5.\n"
@@ -167,6 +169,27 @@ static void a_raised_rapid_is_nowhere_lower_than_it_was(void **state)
     check(HOLES "G0 Z50.\nX10.\nZ-1.\nG1 Z-3.", true, "G0 Z50.\nX10.\nZ2.\n", 0);
 }
 
+static void a_rapid_on_a_turned_side_is_raised_and_the_index_left(void **state)
+{
+    (void)state;
+    struct job_rig rig;
+    /* Z17 clears the top, which is at 15, but not the front, which is at 20. */
+#define TWO_CUTS "X-20 Y0\nZ22\nG1 Z12 F100\nG0 Z17\nX20\nG1 Z12\nG0 Z60\n"
+    sided_run(&rig, CENTRED PIVOT, START(1) "G0 Z60\n" TWO_CUTS "A90\n" TWO_CUTS);
+    assert_int_equal(rig.report->finding_count, 1);
+    struct diagnostics diagnostics = {0};
+    struct optimization *result =
+        optimize(&(struct optimize_request){.setup = &rig.job->setup, .settings = &rig.job->optimize}, &diagnostics);
+    assert_non_null(result);
+    assert_int_equal(result->after->finding_count, 0);
+    char *text = strndup(result->setup->files[0].bytes, result->setup->files[0].size);
+    assert_contains(text, "G0 Z60\nA90\n");
+    free(text);
+    optimization_free(result);
+    diag_free(&diagnostics);
+    job_rig_free(&rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,6 +206,8 @@ int main(void)
         cmocka_unit_test(no_z_is_added_while_the_length_offset_is_in_doubt),
         cmocka_unit_test(a_holder_or_a_shank_that_would_drag_is_raised_to_2_mm_over_the_stock),
         cmocka_unit_test(a_raised_rapid_is_nowhere_lower_than_it_was),
+        cmocka_unit_test_setup_teardown(a_rapid_on_a_turned_side_is_raised_and_the_index_left, job_rig_enter,
+                                        job_rig_leave),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,8 +2,10 @@
 
 #include "core/base/array.h"
 #include "core/stock/mesh_raster.h"
+#include "core/stock/solid.h"
 #include "core/stock/surface.h"
 #include "tests/support/check.h"
+#include "tests/support/sided_job.h"
 #include "tests/support/solid.h"
 
 /* The box's sides are no round numbers, so that corners are rounded when they become floats. */
@@ -180,6 +182,33 @@ static void cells_that_floats_cannot_tell_apart_are_noticed(void **state)
     zmap_free(stock);
 }
 
+static void a_solid_is_closed_after_cuts_from_any_side(void **state)
+{
+    (void)state;
+    uint64_t seed = 8;
+    struct solid *solid = solid_new((struct vec3){-9, -7, -5}, (struct vec3){9, 7, 5}, SIDED_GRID_MM);
+    double cut_mm3 = 0;
+    for (int i = 0; i < 14; i++) {
+        struct placement first = placement_about(0, random_between(&seed, 0, 360));
+        struct placement second = placement_about(1, i % 2 ? random_between(&seed, 0, 360) : 90);
+        struct placement placement = placement_then(&first, &second);
+        struct vec3 ends_mm[2];
+        for (int k = 0; k < 6; k++)
+            *vec3_axis(&ends_mm[k / 3], k % 3) = random_between(&seed, -6, 6);
+        struct zmap *face = solid_face(solid, &placement);
+        assert_true(solid_reach(solid, ends_mm[0], ends_mm[1], 2));
+        struct sweep sweep = sweep_between((struct cutter){1.2F, i % 3 ? 1.2F : 0, 0}, ends_mm[0], ends_mm[1]);
+        cut_mm3 += zmap_cut(face, &sweep);
+    }
+    assert_true(solid_settle(solid));
+    struct solid *copy = solid_copy(solid);
+    solid_free(solid);
+    assert_true(cut_mm3 > 1000);
+    assert_near(solid_volume_mm3(copy), 2520 - cut_mm3, 0.02 * cut_mm3);
+    assert_near(sided_closed_volume_mm3(copy), 2520 - cut_mm3, 0.04 * cut_mm3);
+    solid_free(copy);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -189,6 +218,7 @@ int main(void)
         cmocka_unit_test(every_pattern_of_twelve_cells_is_a_solid),
         cmocka_unit_test(random_terrain_is_a_solid),
         cmocka_unit_test(cells_that_floats_cannot_tell_apart_are_noticed),
+        cmocka_unit_test(a_solid_is_closed_after_cuts_from_any_side),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

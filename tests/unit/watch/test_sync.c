@@ -2,7 +2,9 @@
 #include "core/base/array.h"
 #include "core/base/numbers.h"
 #include "tests/support/check.h"
+#include "tests/support/script_machine.h"
 #include "tests/support/shop_trial.h"
+#include "tests/support/sided_job.h"
 
 static const struct vec3 machine_zero_mm = {-312.4, -187.9, -405.25};
 
@@ -146,6 +148,64 @@ static void off_path_holds_where_the_user_asks_for_it(void **state)
     trial_free(&trial);
 }
 
+struct shift {
+    double placed_share; /* of the cutting on the last side */
+    int hold_count;
+    struct text alarms;
+};
+
+/* Runs the plan on a machine that reports its own coordinates, which differ by `apart_mm` from one side to the next.
+ * The tool breaks at `breaking_line`, if that is not 0. */
+static struct shift watch_sides(const struct plan *plan, struct vec3 apart_mm, unsigned breaking_line)
+{
+    struct route *route = route_new(plan);
+    struct script script;
+    script_start(&script, NULL, route);
+    script_wait(&script, 1);
+    script_spindle(&script, true);
+    double placed_s = 0;
+    double cutting_s = 0;
+    for (const struct stretch *at = plan->stretches; at < plan->stretches + plan->stretch_count; at++) {
+        struct vec3 offset_mm = vec3_add((struct vec3){-310, -122, -240}, vec3_scale(apart_mm, at->side));
+        struct vec3 end_mm = vec3_add((struct vec3){at->end_mm[0], at->end_mm[1], at->end_mm[2]}, offset_mm);
+        script.now.load_pct = 5 + (breaking_line && at->line >= breaking_line ? 0 : 20 * at->power_kw);
+        if (vec3_is_known(end_mm))
+            script_move(&script, end_mm, at->feed_mm_min);
+        if (at > plan->stretches && at->side != at[-1].side)
+            script_wait(&script, 4);
+        bool counts = at->power_kw > 0 && at->side + 1U == plan->side_count;
+        cutting_s += counts ? at->seconds : 0;
+        placed_s += counts && script.verdict.placed && script.verdict.line == at->line ? at->seconds : 0;
+    }
+    struct shift shift = {placed_s / cutting_s, script.hold_count, {0}};
+    text_appendf(&shift.alarms, "%s", script_alarms(&script));
+    script_free(&script);
+    route_free(route);
+    return shift;
+}
+
+static void follows_from_side_to_side(void **state)
+{
+    (void)state;
+    struct job_rig rig;
+#define RING(z) "X-22 Y-8\nZ24\nG1 Z" #z " F150\nX22 F200\nY8\nX-22\nY-8\nG0 Z60\n"
+    /* The second side's path is the first's, and cuts 5 mm deeper. */
+    sided_run(&rig, CENTRED PIVOT,
+              START(1) "G0 Z60\n" RING(12) RING(9) "A90\n" RING(12) RING(9) "A180\n" RING(12) RING(9));
+    /* With dynamic work offsets, the machine's coordinates shift at each index. */
+    const struct vec3 apart_mm[] = {{0, 0, 0}, {0, 37, -12}};
+    for (size_t i = 0; i < ARRAY_LENGTH(apart_mm); i++) {
+        struct shift good = watch_sides(rig.plan, apart_mm[i], 0);
+        struct shift broken = watch_sides(rig.plan, apart_mm[i], 48);
+        assert_int_equal(good.alarms.size, 0);
+        assert_true(good.placed_share > 0.9);
+        assert_contains(broken.alarms.bytes, "breakage stop T1");
+        text_free(&good.alarms);
+        text_free(&broken.alarms);
+    }
+    job_rig_free(&rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -157,6 +217,7 @@ int main(void)
         cmocka_unit_test(an_edit_at_the_control_is_off_the_path_and_no_collision),
         cmocka_unit_test(another_program_is_never_judged_by_this_plan),
         cmocka_unit_test(off_path_holds_where_the_user_asks_for_it),
+        cmocka_unit_test_setup_teardown(follows_from_side_to_side, job_rig_enter, job_rig_leave),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
