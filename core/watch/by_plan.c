@@ -5,6 +5,7 @@
 static const double band_share = 0.22;
 static const double band_doubts = 3;
 static const double entry_doubt = 0.1;
+static const double after_lead_in_doubt = 0.3;
 static const double rubbing_doubt = 0.6;
 static const double annotation_doubt = 0.2;
 /* Loads written in a program often go by volume alone, and miss most of a light cut's load, which is rubbing. */
@@ -92,6 +93,7 @@ static double highest_good_load_pct(const struct step *step, const struct calibr
     double doubt2 = square(calibration_doubt(calibration, most)) + square(step->scale.doubt / step->scale.value);
     doubt2 += square(flags & OUTLOOK_ANNOTATED ? annotation_doubt : watcher->scatter);
     doubt2 += square(rubbing_doubt * larger(0, calibration_extra_rubbing(calibration, most)));
+    doubt2 += calibration->rests_on_lead_in && !(flags & OUTLOOK_ENTRY) ? square(after_lead_in_doubt) : 0;
     doubt2 += flags & OUTLOOK_ENTRY ? square(entry_doubt) : 0;
     doubt2 += watcher->pace.now_s - watcher->load_returned_at_s < unseen_onset_s ? square(unseen_onset_doubt) : 0;
     double high_pct = most_pct * (1 + band_factor(watcher) * (band_share + band_doubts * sqrt(doubt2)));
@@ -114,6 +116,8 @@ static enum alarm_level expect_load(const struct step *step, const struct calibr
     unsigned flags = step->outlook.range.flags;
     bool seen_cutting = flags & OUTLOOK_ANNOTATED ? calibration_is_mature(calibration) : calibration->learned_s >= 2;
     comparison->missing_share = seen_cutting ? missing_share : first_cut_missing_share;
+    /* Where a cut is mostly rubbing, as in a slow ramp, a sound tool may draw far less than was expected. */
+    comparison->missing_share *= 1 - larger(0, calibration_extra_rubbing(calibration, step->outlook.expected));
     comparison->missing_wait_s = (seen_cutting ? missing_wait_s : first_cut_wait_s) * sqrt(band_factor(watcher));
     comparison->missing_wait_s += 2 * placing->doubt_s;
     if (flags & OUTLOOK_LONG_LINE)

@@ -15,6 +15,13 @@ static const double coarse_doubt = 0.3;
 static const double coarse_worth = 0.4;
 /* Of the edge's gain against the shear's: handbooks say little about rubbing. */
 static const double split_doubt = 0.4;
+/* A ramp's load is mostly the tool's end rubbing, which goes by how that end is ground. Where it is lighter by this
+ * factor than the tool's other cuts would have it, it says nothing of them. */
+static const double light_lead_in_ratio = 1.25;
+/* Of the first cut after the ramp, over what the ramp would have it. */
+static const double heavy_work_ratio = 1.1;
+/* A ramp alone never gives the fresh reference. */
+static const double most_lead_in_s = 6;
 /* A cut is the same one while its power and its edge's share of that stay within these. The more that share differs
  * from the usual, the further out the model may be. */
 static const double same_cut_ratio = 1.25;
@@ -215,8 +222,26 @@ static void correct(struct calibration *calibration, const double slopes[CALIBRA
     keep_gains_positive(calibration);
 }
 
+/* A reference that rested on a light ramp would make the work after it pass for wear, so it is begun again there. False
+ * for a later such ramp, which is no lesson. */
+static bool reconcile_lead_in(struct calibration *calibration, const struct lesson *lesson)
+{
+    struct gains gains = calibration_gains(calibration);
+    double ratio = lesson->cutting_pct / gains_load_pct(gains, lesson->terms);
+    if (calibration->learned_s == 0)
+        calibration->rests_on_lead_in = lesson->is_lead_in;
+    if (lesson->is_lead_in)
+        return calibration->rests_on_lead_in || ratio > 1 / light_lead_in_ratio;
+    if (calibration->rests_on_lead_in && ratio > heavy_work_ratio)
+        calibration_start(calibration, calibration->rpm, &(struct gain_prior){gains, DOUBT_HANDBOOK});
+    calibration->rests_on_lead_in = false;
+    return true;
+}
+
 double calibration_learn(struct calibration *calibration, const struct lesson *lesson)
 {
+    if (!reconcile_lead_in(calibration, lesson))
+        return 0;
     bool first = calibration->learned_s == 0;
     if (first)
         rescale(calibration, lesson);
@@ -236,6 +261,8 @@ double calibration_learn(struct calibration *calibration, const struct lesson *l
     correct(calibration, slopes, error_pct - calibration->state[CUT_ERROR] * scale_pct,
             (square(doubt * scale_pct) + square(lesson->doubt_pct)) / smaller(1, lesson->seconds));
     calibration->learned_s += lesson->seconds * (lesson->coarse ? coarse_worth : 1 - 0.5 * lesson->entry_share);
+    if (calibration->rests_on_lead_in)
+        calibration->learned_s = smaller(calibration->learned_s, most_lead_in_s);
     double error = first ? 0 : error_pct / larger(scale_pct, 4 * lesson->doubt_pct);
     calibration->lag += (error - calibration->lag) * smaller(1, lesson->seconds / lag_memory_s);
     if (was_mature && !lesson->coarse) {

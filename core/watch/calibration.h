@@ -37,6 +37,7 @@ struct calibration {
     double state[CALIBRATION_STATES];
     double covariance[CALIBRATION_STATES][CALIBRATION_STATES];
     double prior_doubt;
+    bool rests_on_lead_in;    /* nothing else has been learned from yet */
     double learned_s;         /* of cutting; entries count for less */
     struct cut_terms present; /* as the present cut began */
     struct cut_terms typical; /* of the last minutes of cutting */
@@ -52,8 +53,10 @@ struct lesson {
     double doubt_pct; /* of the friction, and from noise */
     double seconds;
     double entry_share;
-    double scatter; /* of this machine's loads about the model, relative */
-    bool coarse;    /* the prediction is one mean for a whole line */
+    double feed_ratio; /* to the programmed feed */
+    double scatter;    /* of this machine's loads about the model, relative */
+    bool is_lead_in;   /* a ramp, by a tool whose work is something else */
+    bool coarse;       /* the prediction is one mean for a whole line */
 };
 
 static inline double gains_load_pct(struct gains gains, struct cut_terms terms)

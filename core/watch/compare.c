@@ -54,10 +54,8 @@ static bool judge_staleness(struct step *step, const struct comparison *comparis
     bool shows_a_cut = comparison->cutting_pct > comparison->visible_pct && watcher->excess.readings == 0;
     bool too_high = comparison->cutting_pct > comparison->high_pct;
     bool too_low = comparison->cutting_pct < 1.6 * comparison->missing_share * comparison->expected_pct;
-    bool stood_since =
-        motion_is_standing(watcher->sync.motion) && pace->load_changed_at_s <= watcher->sync.trail.latest_at_s;
     bool is_stuck = shows_a_cut && age_s > stuck_s && (too_high || too_low);
-    watcher->load_is_stale = shows_a_cut && age_s > 0 && (stood_since || too_high || is_stuck);
+    watcher->load_is_stale = shows_a_cut && age_s > 0 && (load_predates_standstill(watcher) || too_high || is_stuck);
     if (is_stuck) {
         watcher->load_is_stuck = true;
         raise_alarm(step, ALARM_SIGNAL_LOST, ALARM_WARNING,

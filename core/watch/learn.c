@@ -86,6 +86,13 @@ static bool may_learn(const struct step *step, const struct calibration *calibra
     return comparison->expected_pct > 0.5 * visible_pct;
 }
 
+static bool is_lead_in(const struct watcher *watcher, struct cut_terms terms)
+{
+    const struct route_tool *tool = planned_tool(watcher);
+    return !watcher->on_lathe && !tool->profile.is_annotated && terms.edge_kw > terms.shear_kw &&
+           tool->entry_s < tool->profile.cutting_s / 2;
+}
+
 static void learn(struct step *step, const struct calibration *calibration, const struct comparison *comparison)
 {
     struct watcher *watcher = step->watcher;
@@ -118,13 +125,16 @@ static void learn(struct step *step, const struct calibration *calibration, cons
             0.3 + watcher->friction.doubt_pct + watcher->friction.curve.noise_pct / 2 + timing_pct + scale_doubt_pct,
         .seconds = smaller(watcher->pace.step_s, 2 * watcher->pace.usual_step_s),
         .entry_share = outlook->range.flags & (OUTLOOK_ENTRY | OUTLOOK_STOCK_IN_DOUBT) ? 1 : 0,
+        .feed_ratio = watcher->sync.placing.feed_ratio,
         .scatter = watcher->scatter,
         .coarse = coarse,
     };
     lessons_add(&watcher->lessons, &lesson, calibration->learned_s < 1 ? 0.35 : 0.95);
     int held_back = calibration->learned_s < 3 ? 0 : LESSONS_HELD;
-    if (lessons_take(&watcher->lessons, held_back, &lesson) && gains_load_pct(gains, lesson.terms) > 0)
-        take_lesson(step, &lesson);
+    if (!lessons_take(&watcher->lessons, held_back, &lesson) || !(gains_load_pct(gains, lesson.terms) > 0))
+        return;
+    lesson.is_lead_in = lesson.entry_share > 0 && is_lead_in(watcher, lesson.terms);
+    take_lesson(step, &lesson);
 }
 
 /* A crash or a wrong line in a tool's first seconds passes for the meter's scale until it shows, so what was learned

@@ -20,6 +20,7 @@ void lessons_add(struct lessons *lessons, const struct lesson *sample, double le
         .doubt_pct = sums->doubt_pct / sums->seconds,
         .seconds = sums->seconds,
         .entry_share = sums->entry_share / sums->seconds,
+        .feed_ratio = sample->feed_ratio,
         .scatter = sample->scatter,
         .coarse = sums->coarse,
     };

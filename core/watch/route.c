@@ -57,6 +57,7 @@ static void describe_tools(struct route *route)
         struct cut_terms terms = route_terms(route, stretch);
         double power_kw = terms.shear_kw + terms.edge_kw;
         tool->work_kj += power_kw > 0 ? power_kw * stretch->seconds : 0;
+        tool->entry_s += power_kw > 0 && stretch->flags & STRETCH_ENTRY ? stretch->seconds : 0;
         if (power_kw > 0 && i < tool->first_cut)
             tool->first_cut = i;
         if (power_kw > tool->heaviest.shear_kw + tool->heaviest.edge_kw)

@@ -36,6 +36,7 @@ struct route_tool {
     double work_kj;   /* of all its cuts */
     double first_rpm; /* the mean over its first seconds of cutting, from which its fresh reference is taken */
     struct load_profile profile;
+    double entry_s; /* of its cutting */
     bool taps;
     bool does_other_work;
 };

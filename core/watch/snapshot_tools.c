@@ -19,6 +19,7 @@ static void pack_calibration(struct packer *packer, struct calibration *calibrat
                  &calibration->present.shear_kw, &calibration->present.edge_kw, &calibration->typical.shear_kw,
                  &calibration->typical.edge_kw, &calibration->first.shear_kw, &calibration->first.edge_kw,
                  &calibration->first_pct, &calibration->lag);
+    PACK_FLAGS(packer, &calibration->rests_on_lead_in);
 }
 
 static void pack_wear(struct packer *packer, struct wear *wear)
@@ -35,8 +36,9 @@ static void pack_tool(struct packer *packer, struct tool_record *tool)
     PACK_WHOLE(packer, tool->speed_count, 0, TOOL_SPEEDS);
     for (struct tool_speed *speed = tool->speeds; speed < tool->speeds + tool->speed_count; speed++) {
         pack_calibration(packer, &speed->calibration);
-        PACK_NUMBERS(packer, &speed->base_rise, &speed->left_at_s, &speed->earlier.shear, &speed->earlier.edge);
-        PACK_FLAGS(packer, &speed->entered_in_book);
+        PACK_NUMBERS(packer, &speed->base_rise, &speed->left_at_s, &speed->earlier.shear, &speed->earlier.edge,
+                     &speed->log_feed, &speed->fresh_log_feed);
+        PACK_FLAGS(packer, &speed->entered_in_book, &speed->earlier_holds);
     }
     pack_wear(packer, &tool->wear);
     for (struct ledger_entry *band = tool->ledger.bands; band < tool->ledger.bands + LEDGER_BANDS; band++)
@@ -72,7 +74,7 @@ static void pack_job_tools(struct packer *packer, struct job_tools *tools)
 static void pack_lesson(struct packer *packer, struct lesson *lesson)
 {
     PACK_NUMBERS(packer, &lesson->terms.shear_kw, &lesson->terms.edge_kw, &lesson->cutting_pct, &lesson->doubt_pct,
-                 &lesson->seconds, &lesson->entry_share, &lesson->scatter);
+                 &lesson->seconds, &lesson->entry_share, &lesson->feed_ratio, &lesson->scatter);
     PACK_FLAGS(packer, &lesson->coarse);
 }
 

@@ -9,6 +9,11 @@ static const double check_s = 8;
 static const double new_edge_fall = 0.08;
 static const double restart_doubt = 0.25;
 static const double blank_doubt = 0.04;
+static const double feed_memory_s = 20;
+/* A reference that was taken this far from the programmed feed is none to go by on later parts. */
+static const double far_log_feed = 0.3;
+static const double most_override_doubt = 0.3;
+static const double wide_limit = 0.45;
 
 static double unseen_rise(double seconds)
 {
@@ -46,6 +51,27 @@ void tool_add_speed(struct tool_record *tool, double rpm, const struct gain_prio
     calibration_start(&tool->speeds[0].calibration, rpm, prior);
 }
 
+static double log_feed_of(const struct lesson *lesson)
+{
+    return log(clamp(lesson->feed_ratio, 0.1, 3));
+}
+
+static void note_feed(struct tool_speed *speed, const struct lesson *lesson)
+{
+    const struct calibration *calibration = &speed->calibration;
+    double memory_s = calibration_is_mature(calibration) ? feed_memory_s : calibration->learned_s;
+    double share = smaller(1, lesson->seconds / larger(memory_s, 1e-3));
+    speed->log_feed += (log_feed_of(lesson) - speed->log_feed) * share;
+    if (!calibration_is_mature(calibration))
+        speed->fresh_log_feed = speed->log_feed;
+}
+
+/* The two terms do not quite say how the load follows the feed, and what they miss at a lower one looks like wear. */
+static double override_doubt(const struct tool_speed *speed, double log_feed)
+{
+    return clamp(0.2 * (speed->fresh_log_feed - log_feed - 0.1), 0, most_override_doubt);
+}
+
 static void restart_speeds(struct tool_record *tool)
 {
     for (int i = 0; i < tool->speed_count; i++) {
@@ -54,8 +80,10 @@ static void restart_speeds(struct tool_record *tool)
             continue;
         struct gains fresh = calibration_fresh_gains(&speed->calibration);
         fresh = (struct gains){fresh.shear / (1 + speed->base_rise), fresh.edge / (1 + speed->base_rise)};
-        if (calibration_is_mature(&speed->calibration))
+        /* Handed on from part to part, it would gather every part's error, and a sound tool would end up worn. */
+        if (calibration_is_mature(&speed->calibration) && !speed->earlier_holds)
             speed->earlier = fresh;
+        speed->earlier_holds = false;
         /* The tool may be as worn as it was, or new. */
         struct gain_prior prior = {fresh, restart_doubt + larger(0, tool->wear.rise) / 2};
         calibration_start(&speed->calibration, speed->calibration.rpm, &prior);
@@ -67,6 +95,8 @@ static void restart_speeds(struct tool_record *tool)
 
 void tool_begin_part(struct tool_record *tool)
 {
+    if (tool->wear.rise > 0)
+        tool->wear.rise = larger(0, tool->wear.rise - override_doubt(&tool->speeds[0], tool->speeds[0].log_feed));
     restart_speeds(tool);
     tool->on_new_part = tool->speed_count > 0;
     tool->cutting_s = tool->protected_s = 0;
@@ -105,7 +135,7 @@ void tool_note_pause(struct tool_record *tool)
 /* A harder blank looks like wear, so a new part never starts with more than the last one ended with. */
 static enum tool_news carry_wear_over(struct tool_record *tool, const struct alarm_limits *limits)
 {
-    const struct tool_speed *speed = &tool->speeds[0];
+    struct tool_speed *speed = &tool->speeds[0];
     double earlier_pct = gains_load_pct(speed->earlier, speed->calibration.typical);
     tool->on_new_part = false;
     if (!(earlier_pct > 0))
@@ -116,6 +146,7 @@ static enum tool_news carry_wear_over(struct tool_record *tool, const struct ala
         tool->wear = (struct wear){0};
     else
         tool->wear.rise = clamp(rise, 0, larger(0, seen));
+    speed->earlier_holds = tool->wear.rise == rise || fabs(speed->fresh_log_feed) > far_log_feed;
     return rise > larger(limits->wear_stop, seen + 0.3) ? TOOL_STARTS_HEAVY : TOOL_NO_NEWS;
 }
 
@@ -154,6 +185,7 @@ enum tool_news tool_learn(struct tool_record *tool, const struct lesson *lesson,
     struct tool_speed *speed = &tool->speeds[0];
     bool was_mature = calibration_is_mature(&speed->calibration);
     *error = calibration_learn(&speed->calibration, lesson);
+    note_feed(speed, lesson);
     if (!calibration_is_mature(&speed->calibration))
         return TOOL_NO_NEWS;
     if (!was_mature) {
@@ -168,7 +200,10 @@ enum tool_news tool_learn(struct tool_record *tool, const struct lesson *lesson,
     double rise = (1 + speed->base_rise) * (1 + calibration_rise(&speed->calibration)) - 1;
     if (!check_after_pause(tool, rise, lesson->seconds))
         return TOOL_NO_NEWS;
-    return note_rise(tool, rise, rise_doubt(speed, lesson), lesson->seconds, limits);
+    double feed_doubt = larger(override_doubt(speed, speed->log_feed), override_doubt(speed, log_feed_of(lesson)));
+    /* Whoever has set a tight limit does not want it put off by much. */
+    double doubt = rise_doubt(speed, lesson) + feed_doubt * smaller(1, square(limits->wear_stop / wide_limit));
+    return note_rise(tool, rise, doubt, lesson->seconds, limits);
 }
 
 enum tool_news tool_learn_turning(struct tool_record *tool, const struct lesson *lesson, double doubt,

@@ -13,7 +13,11 @@ struct tool_speed {
     struct calibration calibration;
     double base_rise;     /* the tool's wear when this reference was taken */
     double left_at_s;     /* the tool's cutting time when it last ran at this speed */
-    struct gains earlier; /* of the fresh tool on the part before; zero where there was none */
+    struct gains earlier; /* of the fresh tool on an earlier part; zero where there was none */
+    bool earlier_holds;   /* it gave this part's `base_rise` */
+    /* The logarithm of the feed over the programmed one: of late, and while the reference was taken. */
+    double log_feed;
+    double fresh_log_feed;
     bool entered_in_book;
 };
 

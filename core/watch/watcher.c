@@ -323,6 +323,8 @@ static bool shows_friction(const struct step *step)
     /* Neither a thread nor something that the tool has run into must pass for friction. */
     if (step->in_tap || (friction_is_measured(friction) && load_pct > friction->load_pct + band_margin_pct(watcher)))
         return false;
+    if (load_predates_standstill(watcher) && load_pct > friction->load_pct + friction->doubt_pct)
+        return false;
     if (now_s - watcher->moved_at_s > air_after_standing_s)
         return true;
     if (spindle->started_from_rest && now_s - spindle->phase_since_s < air_after_start_s)

@@ -139,6 +139,13 @@ void comeback_follow(struct watcher *watcher);
 void comeback_note_sample(struct watcher *watcher, const struct sample *sample);
 void comeback_step(struct step *step);
 
+/* The tool stands, and its load is the one that it had while it moved, as when a source stalls in mid-cut. */
+static inline bool load_predates_standstill(const struct watcher *watcher)
+{
+    return motion_is_standing(watcher->sync.motion) &&
+           watcher->pace.load_changed_at_s <= watcher->sync.trail.latest_at_s;
+}
+
 /* Y becomes 0, the tool its station and the feed one per minute. X stays as it was reported. */
 void lathe_read_sample(const struct watcher *watcher, struct sample *sample);
 void lathe_start_rival(struct watcher *watcher, size_t program);
