@@ -1,5 +1,6 @@
 /* cutwatch run */
 #include <errno.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include "daemon/cli/config_option.h"
@@ -10,6 +11,10 @@
 #include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
 #include "daemon/systemd/watchdog.h"
+
+enum {
+    LARGE_BLOCK_BYTES = 128 * 1024
+};
 
 /* The daemon runs on a disk that takes nothing, and would not say that it is only the sandbox. */
 static void explain_read_only(const char *data_dir, struct diagnostics *diagnostics)
@@ -30,8 +35,17 @@ static void serve(struct service *service, struct watchdog *watchdog)
     }
 }
 
+/* Left to itself, glibc raises its limits to the largest block that was ever freed. Each thread's heap then keeps the
+ * memory of the largest answer that it has made, and over weeks they all come to hold that much. */
+static void give_freed_memory_back(void)
+{
+    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
+    mallopt(M_TRIM_THRESHOLD, LARGE_BLOCK_BYTES);
+}
+
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
 {
+    give_freed_memory_back();
     signals_block();
     log_queue_start();
     struct config *config = config_from_arguments(argc, argv, diagnostics);
