@@ -161,6 +161,11 @@ compile() {
     fi
 }
 
+# The daemon under the thread sanitizer, which cannot be joined with the others.
+build_thread_sanitized() {
+    configure build-tsan -DCUTWATCH_SANITIZE=thread && compile build-tsan cutwatch
+}
+
 # The AddressSanitizer of GCC 12 and clang 14 crashes at random on kernels that randomise more address bits than
 # it expects.
 without_address_randomisation() {

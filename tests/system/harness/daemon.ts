@@ -12,6 +12,7 @@ export const CHECKED_BINARY = process.env.CUTWATCH_SANITIZED ?? OPTIMISED_BINARY
 const SANITIZER_OPTIONS = {
   ASAN_OPTIONS: "exitcode=99:verify_asan_link_order=0",
   UBSAN_OPTIONS: "exitcode=99:print_stacktrace=1",
+  TSAN_OPTIONS: "exitcode=99:halt_on_error=1:second_deadlock_stack=1",
 };
 
 // The fields of docs/api.md that tests look at.
