@@ -14,8 +14,9 @@ static void print_contents(const char *lead, const char *folder, const struct ma
     char moment[sizeof "yyyyy-mm-dd hh:mm"] = "";
     if (localtime_r(&(time_t){(time_t)manifest->time_s}, &local))
         strftime(moment, sizeof moment, "%Y-%m-%d %H:%M", &local);
-    printf("%s %s: %zu files and %.1f MB, as of %s%s.\n", lead, folder, manifest->count,
-           (double)manifest_bytes(manifest) / 1e6, moment, manifest->has_samples ? "" : ", without the samples");
+    printf("%s %s: %zu file%s and %.1f MB, as of %s%s.\n", lead, folder, manifest->count,
+           manifest->count == 1 ? "" : "s", (double)manifest_bytes(manifest) / 1e6, moment,
+           manifest->has_samples ? "" : ", without the samples");
 }
 
 static struct config *load_config(const char *path, const char *command, struct diagnostics *diagnostics)

@@ -44,7 +44,12 @@ bool database_error(struct database *database, struct diagnostics *diagnostics)
         sqlite3_extended_errcode(database->connection) == SQLITE_IOERR_SHORT_READ)
         return database_report_damage(database, sqlite3_errmsg(database->connection), diagnostics);
     database->fault = DATABASE_OUT_OF_REACH;
-    return diag_error(diagnostics, NULL, 0, "%s: %s", database->path, sqlite3_errmsg(database->connection));
+    /* SQLite's own words hide a disk that is full or read-only. */
+    int error = code == SQLITE_IOERR ? sqlite3_system_errno(database->connection) : 0;
+    if (code == SQLITE_CANTOPEN && access(database->path, W_OK) != 0)
+        error = errno;
+    return diag_error(diagnostics, NULL, 0, "%s: %s", database->path,
+                      error != 0 ? strerror(error) : sqlite3_errmsg(database->connection));
 }
 
 bool database_run(struct database *database, const char *sql, struct diagnostics *diagnostics)
