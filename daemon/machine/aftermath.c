@@ -52,8 +52,8 @@ static void adopt(struct aftermath *aftermath, struct stopper *stopper, struct w
     struct recorder *recorder = stopper->recorder;
     stop_link_adopt(link);
     stopper->is_kept = aftermath->has_adopted = true;
-    scribe_log(recorder->scribe, log_warning, recorder->machine,
-               "the stop was left pressed; it is let go as soon as that cannot set the machine going");
+    log_warning(recorder->machine,
+                "the stop was left pressed; it is let go as soon as that cannot set the machine going");
     if (aftermath->outcome == STOP_WAITING) {
         watcher_recall_alarm(watcher, &recorder->held_for);
         stopper_call_off_waiting(stopper, STOP_SENT);

@@ -13,7 +13,7 @@ static void log_warning_once(struct reach *reach, struct stop_link *link, const 
 {
     char *warning = stop_link_take_warning(link);
     if (warning && text_replace(&reach->warning, warning))
-        scribe_log(recorder->scribe, log_warning, recorder->machine, "the %s: %s", name, warning);
+        log_warning(recorder->machine, "the %s: %s", name, warning);
     free(warning);
 }
 
@@ -38,9 +38,9 @@ void reach_follow(struct reach *reach, struct stop_link *link, struct reach_word
                        "The machine is running, but its %s is out of reach (%s). %s", words.stop, cause,
                        words.consequence);
     else if (is_down)
-        scribe_log(recorder->scribe, log_warning, recorder->machine, "the %s is out of reach: %s", words.stop, cause);
+        log_warning(recorder->machine, "the %s is out of reach: %s", words.stop, cause);
     else
-        scribe_log(recorder->scribe, log_info, recorder->machine, "the %s answers again", words.stop);
+        log_info(recorder->machine, "the %s answers again", words.stop);
     reach->was_down = is_down;
     reach->alarm_raised = is_down && (reach->alarm_raised || calls_for_alarm);
     free(error);

@@ -77,8 +77,9 @@ int64_t recorder_add(struct recorder *recorder, const struct alarm *alarm, enum 
     record.alarm.id = window.id;
     if (stop == STOP_WAITING || stop == STOP_SENT)
         recorder_note_hold(recorder, &record.alarm);
-    scribe_log(recorder->scribe, alarm->level == ALARM_STOP ? log_error : log_warning, recorder->machine, "%s: %s%s",
-               alarm_kind_name(alarm->kind), alarm->message, stop == STOP_OBSERVED ? " (observing: no hold sent)" : "");
+    (alarm->level == ALARM_STOP ? log_error : log_warning)(recorder->machine, "%s: %s%s", alarm_kind_name(alarm->kind),
+                                                           alarm->message,
+                                                           stop == STOP_OBSERVED ? " (observing: no hold sent)" : "");
     if (ARRAY_RESERVE(recorder->windows, recorder->window_capacity, recorder->window_count + 1))
         recorder->windows[recorder->window_count++] = window;
     return window.id;

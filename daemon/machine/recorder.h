@@ -2,7 +2,6 @@
 #pragma once
 
 #include "daemon/machine/history.h"
-#include "daemon/machine/scribe.h"
 
 /* An alarm whose later samples are still to come. */
 struct open_window {
@@ -13,11 +12,10 @@ struct open_window {
     bool has_control_alarm;
 };
 
-/* Set the first four, and start the rest from 0. */
+/* Set the first three, and start the rest from 0. */
 struct recorder {
     const char *machine;
     struct store *store;
-    struct scribe *scribe;
     struct history *history;
 
     /* Where the machine last was, for alarms that have no place of their own. */

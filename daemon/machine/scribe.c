@@ -141,17 +141,6 @@ void scribe_flush(struct scribe *scribe)
     pthread_mutex_unlock(&scribe->lock);
 }
 
-void scribe_log(struct scribe *scribe, log_function *log, const char *subject, const char *format, ...)
-{
-    (void)scribe;
-    va_list arguments;
-    va_start(arguments, format);
-    char *message = text_vformat(format, arguments);
-    va_end(arguments);
-    log(subject, "%s", message ? message : format);
-    free(message);
-}
-
 void scribe_save(struct scribe *scribe, const char *subject, const char *path, struct text *bytes)
 {
     struct task *task = malloc(sizeof *task);

@@ -4,9 +4,6 @@
 
 #include "core/base/diagnostics.h"
 
-/* log_info, log_warning or log_error. */
-typedef void log_function(const char *subject, const char *format, ...) PRINTF_LIKE(2, 3);
-
 struct scribe;
 
 /* NULL after an error. */
@@ -16,8 +13,5 @@ void scribe_stop(struct scribe *scribe);
 /* Waits, for a few seconds at most, until all that it has been given has been tried. */
 void scribe_flush(struct scribe *scribe);
 
-/* While the log is stuck, lines past a limit are only counted. `subject` is borrowed until the scribe stops. */
-void scribe_log(struct scribe *scribe, log_function *log, const char *subject, const char *format, ...)
-    PRINTF_LIKE(4, 5);
 /* Takes `bytes` over, and drops an earlier version that is still waiting. Makes the file's folder where needed. */
 void scribe_save(struct scribe *scribe, const char *subject, const char *path, struct text *bytes);

@@ -217,8 +217,7 @@ void stopper_variable_written(struct stopper *stopper, const char *failure)
                        failure);
     } else {
         settle(stopper, false, STOP_VARIABLE, NAN);
-        scribe_log(recorder->scribe, log_info, recorder->machine, "the program was asked to replace tool %d",
-                   stopper->sister.tool);
+        log_info(recorder->machine, "the program was asked to replace tool %d", stopper->sister.tool);
     }
 }
 
@@ -257,7 +256,7 @@ static void report_standstill(struct stopper *stopper)
     struct recorder *recorder = stopper->recorder;
     double after_s = hold_stopping_time_s(&stopper->hold);
     settle(stopper, true, STOP_CONFIRMED, after_s);
-    scribe_log(recorder->scribe, log_info, recorder->machine, "the machine stood still %.2f s after the hold", after_s);
+    log_info(recorder->machine, "the machine stood still %.2f s after the hold", after_s);
     if (!stopper->hold.has_fallen_back)
         return;
     char *cause = cause_of_failure(stopper);
@@ -275,8 +274,8 @@ static void end_hold(struct stopper *stopper, double now_s)
     bool is_unlatched = hold_stands(hold) && isnan(hold->said_stopped_s);
     stopper->is_kept = is_unlatched && (hold->says_running || stopper->only_inhibits);
     if (stopper->is_kept) {
-        scribe_log(
-            stopper->recorder->scribe, log_warning, stopper->recorder->machine,
+        log_warning(
+            stopper->recorder->machine,
             "the control shows no feed hold, so the stop stays pressed until the cycle is stopped at the machine");
         return;
     }
@@ -292,7 +291,7 @@ static void follow_hold(struct stopper *stopper, double now_s)
     bool had_fallen_back = hold->has_fallen_back;
     if (hold_falls_back(hold, now_s, situation)) {
         stop_link_hold(stopper->fallback);
-        scribe_log(recorder->scribe, log_warning, recorder->machine, "the machine has not stopped; falling back");
+        log_warning(recorder->machine, "the machine has not stopped; falling back");
     }
     enum hold_action action = hold_decide(hold, now_s, situation);
     switch (action) {
@@ -305,7 +304,7 @@ static void follow_hold(struct stopper *stopper, double now_s)
         stop_link_repeat(stopper->link);
         if (had_fallen_back)
             stop_link_repeat(stopper->fallback);
-        scribe_log(recorder->scribe, log_warning, recorder->machine, "the machine has not stopped; holding again");
+        log_warning(recorder->machine, "the machine has not stopped; holding again");
         break;
     case HOLD_CONFIRMED:
         end_hold(stopper, now_s);
@@ -371,8 +370,8 @@ struct stop_link *stopper_change_link(struct stopper *stopper, bool is_fallback,
 void stopper_finish(struct stopper *stopper)
 {
     if (stopper->is_kept)
-        scribe_log(
-            stopper->recorder->scribe, log_warning, stopper->recorder->machine,
+        log_warning(
+            stopper->recorder->machine,
             "the stop is left pressed, since the machine might go on without it; stop the cycle, and then switch "
             "it off at the relay");
     stop_link_free(stopper->link, !stopper->is_kept);

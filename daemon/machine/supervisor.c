@@ -62,9 +62,9 @@ static void log_match(struct supervisor *self)
 {
     const struct job_match *match = &self->follower.match;
     if (match->state == JOB_READY)
-        scribe_log(self->scribe, log_info, self->config->name, "following %s", match->name);
+        log_info(self->config->name, "following %s", match->name);
     else if (match->message && self->follower.program && !(self->fetcher && match->state == JOB_NONE))
-        scribe_log(self->scribe, log_warning, self->config->name, "no plan: %s", match->message);
+        log_warning(self->config->name, "no plan: %s", match->message);
 }
 
 static void on_sample(void *context, const struct sample *sample)
@@ -81,7 +81,7 @@ static void on_sample(void *context, const struct sample *sample)
     self->sample_count++;
     liveness_observe(&self->liveness, now_s, sample);
     if (text_replace(&self->source_message, NULL))
-        scribe_log(self->scribe, log_info, self->config->name, "samples are arriving");
+        log_info(self->config->name, "samples are arriving");
     if (match_changed)
         log_match(self);
     /* Some controls name the program only between cycles. */
@@ -116,7 +116,7 @@ static void lose_source(struct supervisor *self, const char *cause)
         stopper_record(&self->stopper, NULL, &self->verdict);
     }
     if (text_replace(&self->source_message, cause))
-        scribe_log(self->scribe, log_warning, self->config->name, "no samples: %s", cause);
+        log_warning(self->config->name, "no samples: %s", cause);
 }
 
 static void on_link(void *context, bool up, const char *cause)
@@ -136,8 +136,7 @@ static void on_notice(void *context, const char *message)
     if (self->notice_count == NOTICES_PER_MINUTE)
         return;
     bool is_last = ++self->notice_count == NOTICES_PER_MINUTE;
-    scribe_log(self->scribe, log_warning, self->config->name, "%s%s", message,
-               is_last ? " (more such messages are left out for a minute)" : "");
+    log_warning(self->config->name, "%s%s", message, is_last ? " (more such messages are left out for a minute)" : "");
 }
 
 static void on_fact(void *context, enum fact_use use, const char *name, const char *value)
@@ -180,8 +179,7 @@ static void work_the_stop(struct supervisor *self, double now_s)
     bool is_ordered = supervisor_take_orders(self);
     stopper_tick(&self->stopper, now_s, self->liveness.live && self->liveness.in_cycle);
     if (is_ordered)
-        scribe_log(self->scribe, log_info, self->config->name, "%s asks for a feed hold",
-                   self->held_by ? self->held_by : "an operator");
+        log_info(self->config->name, "%s asks for a feed hold", self->held_by ? self->held_by : "an operator");
 }
 
 static void show_pulse(struct supervisor *self, double now_s)
@@ -259,7 +257,6 @@ static bool equip(struct supervisor *self, const struct supervisor_services *ser
     self->follower = follower_new(services->library, config, self->watcher);
     self->recorder = (struct recorder){.machine = config->name,
                                        .store = services->store,
-                                       .scribe = services->scribe,
                                        .history = history_new(),
                                        .line = LINE_UNKNOWN,
                                        .tool = TOOL_UNKNOWN,

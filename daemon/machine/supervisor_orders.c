@@ -16,7 +16,7 @@ void supervisor_attend_to_tools(struct supervisor *self, double now_s)
         int tool = self->renewed_tools[--self->renewed_count];
         watcher_renew_tool(self->watcher, tool);
         note_taker_renew(&self->notes, tool);
-        scribe_log(self->scribe, log_info, self->config->name, "tool %d is new, says the operator", tool);
+        log_info(self->config->name, "tool %d is new, says the operator", tool);
     }
     pthread_mutex_unlock(&self->lock);
     if (has_news || now_s - self->tools_read_s >= TOOL_LIST_INTERVAL_S) {

@@ -54,8 +54,8 @@ static void change_link(struct supervisor *self, bool is_fallback)
     pthread_mutex_lock(&self->lock);
     self->retired_links[is_fallback] = old;
     pthread_mutex_unlock(&self->lock);
-    scribe_log(self->scribe, log_info, self->config->name, link ? "the new %s is in use" : "the %s is no longer used",
-               is_fallback ? "fallback stop" : "stop");
+    log_info(self->config->name, link ? "the new %s is in use" : "the %s is no longer used",
+             is_fallback ? "fallback stop" : "stop");
 }
 
 void supervisor_follow_config(struct supervisor *self, double now_s)

@@ -49,17 +49,14 @@ static void a_further_signal_is_kept_only_with_the_samples_that_had_it(void **st
 static struct recorder start_recorder(void)
 {
     struct diagnostics diagnostics = {0};
-    return (struct recorder){.machine = "vmc1",
-                             .store = store_open(&(struct store_config){0}, &diagnostics),
-                             .scribe = scribe_start(&diagnostics),
-                             .history = history_new()};
+    return (struct recorder){
+        .machine = "vmc1", .store = store_open(&(struct store_config){0}, &diagnostics), .history = history_new()};
 }
 
 static void end_recorder(struct recorder *recorder)
 {
     recorder_finish(recorder);
     store_close(recorder->store);
-    scribe_stop(recorder->scribe);
     history_free(recorder->history);
 }
 

@@ -72,10 +72,8 @@ static const struct stop_driver driver = {"test",        open_relay,  check_rela
 static void start(bool armed)
 {
     struct diagnostics diagnostics = {0};
-    recorder = (struct recorder){.machine = "vmc1",
-                                 .store = store_open(&(struct store_config){0}, &diagnostics),
-                                 .scribe = scribe_start(&diagnostics),
-                                 .history = history_new()};
+    recorder = (struct recorder){
+        .machine = "vmc1", .store = store_open(&(struct store_config){0}, &diagnostics), .history = history_new()};
     stopper =
         (struct stopper){.recorder = &recorder, .link = stop_link_start(&driver, "", &diagnostics), .armed = armed};
     assert_int_equal(diagnostics.error_count, 0);
@@ -95,7 +93,6 @@ static int finish(void **state)
     stopper_finish(&stopper);
     recorder_finish(&recorder);
     store_close(recorder.store);
-    scribe_stop(recorder.scribe);
     history_free(recorder.history);
     bool was_left_on = relay.is_on || second_relay.is_on;
     relay = (struct relay){0};
