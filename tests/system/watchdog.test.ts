@@ -3,16 +3,24 @@ import assert from "node:assert/strict";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Cell } from "./harness/cell.ts";
+import type { Child } from "./harness/child.ts";
 import { CHECKED_BINARY, startCutwatch } from "./harness/daemon.ts";
 import { freePort, Listener } from "./harness/listener.ts";
-import { systemTest, until } from "./harness/scope.ts";
+import { type Scope, systemTest, until } from "./harness/scope.ts";
+import { Surroundings } from "./harness/surroundings.ts";
 import { freezeMachineThread, NotifySocket } from "./harness/systemd.ts";
 
 const TIMEOUT_MS = 1000;
+const YEAR_S = 365 * 24 * 3600;
 
 /** Takes connections and never answers. */
 class SilentPeer extends Listener {
   protected readonly server = createServer();
+}
+
+async function startUnder(scope: Scope, systemd: NotifySocket, cell: Cell, binary = CHECKED_BINARY): Promise<Child> {
+  const env = { ...cell.env, NOTIFY_SOCKET: systemd.path, WATCHDOG_USEC: String(1000 * TIMEOUT_MS) };
+  return startCutwatch(scope, ["run", "-c", await cell.writeConfig()], binary, env);
 }
 
 async function goesUnfed(systemd: NotifySocket): Promise<boolean> {
@@ -33,16 +41,22 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
     source: `mtconnect://${silent.address}`,
     stop: `modbus://${silent.address}/1?coil=0`,
   });
+  cell.addSection("machine nameless", { source: `shdr://control.test:${silent.port}` });
   cell.addSection("mqtt", { url: `mqtt://${silent.address}` });
-  const environment = [`NOTIFY_SOCKET=${systemd.path}`, `WATCHDOG_USEC=${1000 * TIMEOUT_MS}`];
-  const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
+  const surroundings = new Surroundings(cell);
+  surroundings.setNameServer("hangs");
+  const daemon = await startUnder(scope, systemd, cell);
 
   await systemd.untilLine(/^READY=1$/);
   daemon.signal("SIGHUP");
   await until("a reload", () => /RELOADING=1\n(.*\n)*READY=1/.test(systemd.lines.join("\n")));
   vmc.mill.execution = "ACTIVE";
-  await systemd.untilLine(/^STATUS=.*1 of 3 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
-  await systemd.untilFed(4);
+  await systemd.untilLine(/^STATUS=.*1 of 4 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
+  for (const jumpS of [YEAR_S, -2 * YEAR_S]) {
+    surroundings.jumpClock(jumpS);
+    await systemd.untilFed(3);
+  }
+  surroundings.setNameServer("knows no name");
 
   const tracer = await freezeMachineThread(scope, daemon.pid);
   if (tracer) {
@@ -65,8 +79,7 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
 
 systemTest("with no machine it runs, says what to do, and makes way for an upgrade at once", async (scope) => {
   const [systemd, cell] = [await NotifySocket.open(scope), await Cell.create(scope)];
-  const environment = [`NOTIFY_SOCKET=${systemd.path}`, `WATCHDOG_USEC=${1000 * TIMEOUT_MS}`];
-  const daemon = startCutwatch(scope, [...environment, CHECKED_BINARY, "run", "-c", await cell.writeConfig()], "env");
+  const daemon = await startUnder(scope, systemd, cell);
 
   await systemd.untilLine(/^STATUS=.*No machine .*cutwatch probe/);
   await systemd.untilFed(2);
