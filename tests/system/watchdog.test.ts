@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Cell } from "./harness/cell.ts";
 import type { Child } from "./harness/child.ts";
 import { CHECKED_BINARY, startCutwatch } from "./harness/daemon.ts";
+import { buildShim, Disk } from "./harness/disk.ts";
 import { freePort, Listener } from "./harness/listener.ts";
 import { type Scope, systemTest, until } from "./harness/scope.ts";
 import { Surroundings } from "./harness/surroundings.ts";
@@ -18,9 +19,9 @@ class SilentPeer extends Listener {
   protected readonly server = createServer();
 }
 
-async function startUnder(scope: Scope, systemd: NotifySocket, cell: Cell, binary = CHECKED_BINARY): Promise<Child> {
+async function startUnder(scope: Scope, systemd: NotifySocket, cell: Cell): Promise<Child> {
   const env = { ...cell.env, NOTIFY_SOCKET: systemd.path, WATCHDOG_USEC: String(1000 * TIMEOUT_MS) };
-  return startCutwatch(scope, ["run", "-c", await cell.writeConfig()], binary, env);
+  return startCutwatch(scope, ["run", "-c", await cell.writeConfig()], CHECKED_BINARY, env);
 }
 
 async function goesUnfed(systemd: NotifySocket): Promise<boolean> {
@@ -45,6 +46,7 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
   cell.addSection("mqtt", { url: `mqtt://${silent.address}` });
   const surroundings = new Surroundings(cell);
   surroundings.setNameServer("hangs");
+  const disk = new Disk(cell, `${await buildShim(scope)}:${cell.env.LD_PRELOAD}`);
   const daemon = await startUnder(scope, systemd, cell);
 
   await systemd.untilLine(/^READY=1$/);
@@ -52,15 +54,17 @@ systemTest("the watchdog is fed while every loop turns, whatever else is dead, a
   await until("a reload", () => /RELOADING=1\n(.*\n)*READY=1/.test(systemd.lines.join("\n")));
   vmc.mill.execution = "ACTIVE";
   await systemd.untilLine(/^STATUS=.*1 of 4 machines in contact, 1 in a cycle, 1 armed\. Dashboard: http:/);
+  await disk.set("dead");
   for (const jumpS of [YEAR_S, -2 * YEAR_S]) {
     surroundings.jumpClock(jumpS);
     await systemd.untilFed(3);
   }
+  await disk.set("none");
   surroundings.setNameServer("knows no name");
 
   const tracer = await freezeMachineThread(scope, daemon.pid);
   if (tracer) {
-    await systemd.untilLine(/^STATUS=cutwatch is stuck on vmc1/);
+    await systemd.untilLine(/^STATUS=.*stuck on vmc1/);
     await until("the feeding to end", () => goesUnfed(systemd));
     await tracer.end("SIGKILL");
   } else {
