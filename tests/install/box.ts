@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Child, findProgram } from "../system/harness/child.ts";
 import { type Scope, until } from "../system/harness/scope.ts";
 
@@ -41,14 +42,25 @@ export class Box {
 
   /** As root. */
   start(script: string): Child {
-    const shell = ["env", "-i", "PATH=/usr/sbin:/usr/bin", "DEBIAN_FRONTEND=noninteractive", "bash", "-ec"];
+    const shell = [
+      "env",
+      "-i",
+      "PATH=/usr/sbin:/usr/bin",
+      "DEBIAN_FRONTEND=noninteractive",
+      "timeout",
+      "600",
+      "bash",
+      "-ec",
+    ];
     return new Child(this.scope, findProgram("nsenter"), ["--all", "--target", this.init, ...shell, script]);
   }
 
   async attempt(script: string, input = ""): Promise<{ status: number | string; said: string }> {
     const child = this.start(script);
     child.answer(input);
-    return { status: await child.finished(), said: (child.stdout + child.stderr).trim() };
+    // Installing can outlast the patience of until(), so `timeout` is the limit here.
+    while (child.exit === undefined) await sleep(20);
+    return { status: child.exit, said: (child.stdout + child.stderr).trim() };
   }
 
   /** Fails unless the script succeeds. */
