@@ -32,6 +32,8 @@ struct history *history_new(void)
     if (history) {
         pthread_mutex_init(&history->lock, NULL);
         history->step = NAN;
+        /* Takes the pages now, so that the daemon is from its start as large as it will be. */
+        explicit_bzero(history->ring, sizeof history->ring);
     }
     return history;
 }

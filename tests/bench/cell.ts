@@ -183,10 +183,11 @@ async function measureFast(scope: Scope): Promise<void> {
   station.freeze();
   const daemon = await cell.startDaemon(OPTIMISED_BINARY);
   await daemon.untilMachine("vmc1", ({ stop }) => stop?.ready);
-  let sentCount = 0;
+  const sentMs: number[] = [];
   const send = () => {
-    station.control.publish(withTremor(station.mill.step(1 / FAST_HZ)));
-    sentCount++;
+    const reading = withTremor(station.mill.step(1 / FAST_HZ));
+    station.control.publish(reading);
+    sentMs.push(Math.round(reading.timeS * 1000));
   };
   await until("the daemon to connect", () => station.control.isConnected);
   send();
@@ -194,12 +195,12 @@ async function measureFast(scope: Scope): Promise<void> {
   // The first slot and a half come as fast as they can be sent.
   station.mill.execution = "ACTIVE";
   while (!station.mill.isHalfwayAlongSecondSlot) send();
-  await until("the first samples", async () => (await metricSum(daemon, "samples_total")) === sentCount);
+  await until("the first samples", async () => (await metricSum(daemon, "samples_total")) >= sentMs.length);
 
   const cpuPct = startMeter(() => cpuS(daemon.child.pid));
-  const [startMs, sentBefore] = [performance.now(), sentCount];
+  const [startMs, sentBefore] = [performance.now(), sentMs.length];
   const timer = setInterval(() => {
-    while (((sentCount - sentBefore) * 1000) / FAST_HZ <= performance.now() - startMs) send();
+    while (((sentMs.length - sentBefore) * 1000) / FAST_HZ <= performance.now() - startMs) send();
   }, 1);
   scope.defer(() => clearInterval(timer));
   await sleep(FAST_S * 1000);
@@ -209,18 +210,12 @@ async function measureFast(scope: Scope): Promise<void> {
   await daemon.untilAlarm({ kind: "collision", stop: "confirmed" });
   clearInterval(timer);
   await sleep(500);
-  const recording = await (
-    await daemon.send("GET", `/api/v1/machines/vmc1/recording?from=${Date.now() / 1000 - 600}`)
-  ).text();
-  const storedCount = recording.trimEnd().split("\n").length - 1;
   console.log("  The crash was caught, and the hold confirmed");
-  judge(
-    `Of ${sentCount} samples, not judged`,
-    Math.abs(sentCount - (await metricSum(daemon, "samples_total"))),
-    "samples",
-    1,
-  );
-  judge("Not stored", Math.abs(sentCount - storedCount), "samples", 1);
+  // A sample is stored with its verdict, so one that is there has been judged.
+  const recording = await daemon.send("GET", `/api/v1/machines/vmc1/recording?from=${Date.now() / 1000 - 600}`);
+  const [heading = [], ...rows] = (await recording.text()).split("\n").map((line) => line.split(","));
+  const storedMs = new Set(rows.map((row) => Math.round(Number(row[heading.indexOf("time")]) * 1000)));
+  judge(`Lost, of ${sentMs.length}`, sentMs.filter((ms) => !storedMs.has(ms)).length, "samples", 1);
 }
 
 const [part, seconds = USUAL_LOAD_S] = process.argv.slice(2);

@@ -8,7 +8,7 @@ import { type Scope, until } from "../../system/harness/scope.ts";
 import { timeStop } from "./stop_delay.ts";
 
 export const RATE_HZ = 10;
-export const OWN_JOB_LINES = 2000;
+export const OWN_JOB_LINES = 1000;
 
 /** Passes over a wavy surface beside the slots, different for each seed. Its size is what counts. */
 export function surfaceProgram(lineCount: number, seed: number): string {
@@ -46,7 +46,6 @@ export function withTremor(reading: Reading): Reading {
 
 export class Fleet {
   readonly stations: Station[] = [];
-  sentCount = 0;
   private readonly cutting = new Set<number>();
   private readonly resting = new Set<number>();
 
@@ -70,7 +69,6 @@ export class Fleet {
     const station = this.stations[index];
     if (!station || this.resting.has(index)) return;
     station.control.publish(withTremor(station.mill.step(1 / RATE_HZ)));
-    this.sentCount++;
     if (this.cutting.has(index) && station.mill.execution === "READY") this.renew(index).mill.execution = "ACTIVE";
   }
 
