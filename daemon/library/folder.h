@@ -11,6 +11,7 @@
 struct planning {
     char *cache_folder;
     struct workers *workers;
+    atomic_int scanner_count;
     atomic_int background_count; /* of the jobs in hand that no machine waited for */
     atomic_size_t resident_stretches;
 };

@@ -15,6 +15,8 @@
 static const double SCAN_INTERVAL_S = 0.5;
 /* A large folder is looked at less often, so that scanning takes no more than this share of the time. */
 static const double SCAN_DUTY = 0.02;
+/* So is each of many folders, while nothing in it is changing. */
+static const double INTERVAL_PER_FOLDER_S = 0.05;
 static const double LONGEST_INTERVAL_S = 5;
 
 struct scan {
@@ -26,6 +28,7 @@ struct scan {
     size_t job_count;
     bool retry; /* the last scan found news, which may be the file that a job was missing */
     bool found_news;
+    bool awaits_news; /* a file has changed, and is taken at the next look */
 };
 
 static int compare_with_entry(const void *path, const void *entry)
@@ -62,6 +65,7 @@ static struct job_entry *look_at_new_file(struct scan *scan, const struct listed
 {
     const struct listed_file *before = listing_find(scan->previous, file->path);
     bool is_settled = !scan->folder->is_scanned || scan->folder->uploads || (before && before->stamp == file->stamp);
+    scan->awaits_news |= !is_settled;
     return is_settled ? take_new(scan, entry_new(scan->folder, file, NULL)) : NULL;
 }
 
@@ -97,6 +101,7 @@ static struct job_entry *look_at_known_job(struct scan *scan, struct job_entry *
     bool is_settled = stamp == known->seen_stamp || is_new_edition;
     bool has_changed = stamp != known->loaded_stamp || known->is_outdated || is_new_edition;
     known->seen_stamp = stamp;
+    scan->awaits_news |= !is_settled;
     if (!is_settled)
         return entry_retain(known);
     struct job_entry *fresh = has_changed ? entry_new(scan->folder, file, NULL) : look_again(scan, known, file);
@@ -224,7 +229,7 @@ static bool prepare(struct scan *scan, struct diagnostics *diagnostics)
 }
 
 /* True where it found a job that is new or has changed. */
-static bool scan_once(struct job_folder *folder, struct listing *listing, bool retry)
+static bool scan_once(struct job_folder *folder, struct listing *listing, bool retry, bool *awaits_news)
 {
     struct scan scan = {.folder = folder, .previous = listing, .retry = retry};
     struct diagnostics diagnostics = {0};
@@ -239,6 +244,7 @@ static bool scan_once(struct job_folder *folder, struct listing *listing, bool r
     free(scan.jobs);
     listing_free(listing);
     *listing = scan.now;
+    *awaits_news = scan.awaits_news;
     return scan.found_news && !is_first && !folder->uploads; /* uploads lend each other no files */
 }
 
@@ -255,12 +261,15 @@ void *scanner_run(void *argument)
     struct job_folder *folder = argument;
     struct listing listing = {0};
     bool found_news = false;
+    folder->planning->scanner_count++;
     while (!folder->closing) {
         double began_s = clock_monotonic_s();
-        found_news = scan_once(folder, &listing, found_news);
+        bool awaits_news;
+        found_news = scan_once(folder, &listing, found_news, &awaits_news);
         release_withdrawn(folder);
         double ended_s = clock_monotonic_s();
-        double pause_s = found_news ? 0 : fmin((ended_s - began_s) / SCAN_DUTY, LONGEST_INTERVAL_S);
+        double share_s = awaits_news ? 0 : INTERVAL_PER_FOLDER_S * folder->planning->scanner_count;
+        double pause_s = found_news ? 0 : fmin(fmax((ended_s - began_s) / SCAN_DUTY, share_s), LONGEST_INTERVAL_S);
         double next_s = ended_s + fmax(SCAN_INTERVAL_S, pause_s);
         pthread_mutex_lock(&folder->lock);
         while (!folder->closing && !folder->is_scan_due &&
@@ -269,6 +278,7 @@ void *scanner_run(void *argument)
         folder->is_scan_due = false;
         pthread_mutex_unlock(&folder->lock);
     }
+    folder->planning->scanner_count--;
     release_withdrawn(folder);
     listing_free(&listing);
     return NULL;

@@ -8,7 +8,7 @@ import { type Scope, until } from "../../system/harness/scope.ts";
 import { timeStop } from "./stop_delay.ts";
 
 export const RATE_HZ = 10;
-export const OWN_JOB_LINES = 1000;
+export const OWN_JOB_LINES = 500;
 
 /** Passes over a wavy surface beside the slots, different for each seed. Its size is what counts. */
 export function surfaceProgram(lineCount: number, seed: number): string {

@@ -228,6 +228,26 @@ static void uses_a_sound_cache_and_replaces_a_damaged_one(void **state)
     assert_int_equal(access("data/plans/stale.plan", F_OK), -1);
 }
 
+/* 50 MB leave 12.5 for one plan, which is under 150,000 stretches. */
+static void refuses_a_plan_that_the_daemon_would_have_to_keep(void **state)
+{
+    (void)state;
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    skip(); /* a sanitizer's own memory is past so low a limit */
+#endif
+    struct text program = {0};
+    text_appendf(&program, "O2\nG21 G90\nT1 M6\nS3000 M3\nG0 X0 Y0 Z20\nG1 F600\n");
+    for (int i = 0; i < 80000; i++)
+        text_appendf(&program, "X.1\nX0\n");
+    assert_true(text_appendf(&program, "M30\n"));
+    put("nc/long.nc", program.bytes);
+    text_free(&program);
+    put("nc/long.job", JOB("long.nc"));
+    config->simulation.memory_mb = 50;
+    start();
+    assert_eventually(matches("O2", JOB_FAILED, "its plan takes 14 MB, and the limit for one is 12 MB"));
+}
+
 static void a_cut_keeps_its_plan_until_it_ends(void **state)
 {
     (void)state;
@@ -272,6 +292,7 @@ int main(void)
         library_test(outlasts_a_folder_that_drops_out),
         library_test(uses_a_sound_cache_and_replaces_a_damaged_one),
         library_test(a_cut_keeps_its_plan_until_it_ends),
+        library_test(refuses_a_plan_that_the_daemon_would_have_to_keep),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
