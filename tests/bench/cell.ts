@@ -151,7 +151,7 @@ async function measureStop(scope: Scope, mayRaisePriority: boolean): Promise<voi
   console.log(`${STOPS} stops among ${MACHINES} cutting machines and a job of ${BIG_JOB_LINES} lines, ${priority}`);
 
   const workersPct = startMeter(() => workersCpuS(pid));
-  const delaysMs = [];
+  const delaysMs: number[] = [];
   const resumed = new Map<number, Promise<void>>();
   for (let i = 0; i < STOPS; i++) {
     const index = i % MACHINES;

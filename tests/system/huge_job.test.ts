@@ -6,6 +6,7 @@ import { truncate, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Job } from "../../web/src/jobs/types.ts";
 import { Cell } from "./harness/cell.ts";
+import { SANITIZER_OPTIONS } from "./harness/daemon.ts";
 import { Jobs } from "./harness/jobs.ts";
 import { isAlive, peakMib, procFile, workersOf } from "./harness/processes.ts";
 import { systemTest, until } from "./harness/scope.ts";
@@ -20,6 +21,8 @@ function errorOf(job: Job): string {
 systemTest("a job that is too large, never ends or is killed fails alone, and the crash is stopped", async (scope) => {
   const cell = await Cell.create(scope);
   cell.addSection("simulation", { memory_limit_mb: String(LIMIT_MB) });
+  // Under the sanitizer a worker cannot limit its allocations, and would first have to fill all that memory.
+  cell.env.ASAN_OPTIONS = `${SANITIZER_OPTIONS.ASAN_OPTIONS}:allocator_may_return_null=1:max_allocation_size_mb=${LIMIT_MB}`;
   const inFolder = (name: string) => join(cell.folder, "jobs", name);
   await writeFile(inFolder("huge.nc"), "O2001\n");
   await truncate(inFolder("huge.nc"), HUGE_MB * 1e6);

@@ -9,7 +9,7 @@ export const OPTIMISED_BINARY = "build/cutwatch";
 export const CHECKED_BINARY = process.env.CUTWATCH_SANITIZED ?? OPTIMISED_BINARY;
 
 /** A sanitizer's own exit status of 1 would pass for "a finding". */
-const SANITIZER_OPTIONS = {
+export const SANITIZER_OPTIONS = {
   ASAN_OPTIONS: "exitcode=99:verify_asan_link_order=0",
   UBSAN_OPTIONS: "exitcode=99:print_stacktrace=1",
   TSAN_OPTIONS: "exitcode=99:halt_on_error=1:second_deadlock_stack=1",
