@@ -143,7 +143,9 @@ bool repair_database(struct repair *repair, struct diagnostics *diagnostics)
     if (repair->is_unreadable || !is_ours_to_repair(repair, diagnostics))
         return false;
     char *repaired_path = text_format(REPAIRED_PATH, repair->path);
-    bool ok = repaired_path ? build(repair, repaired_path, diagnostics) : diag_out_of_memory(diagnostics);
+    if (!repaired_path)
+        return diag_out_of_memory(diagnostics);
+    bool ok = build(repair, repaired_path, diagnostics);
     char *kept_as = ok ? file_set_aside(repair->path) : NULL;
     if (ok && !kept_as && errno != ENOENT) {
         ok = diag_error(diagnostics, NULL, 0, "%s: cannot set it aside: %s", repair->path, strerror(errno));
