@@ -54,7 +54,7 @@ static void copy_samples(struct note_cells *cells, struct archive_reader *reader
                          struct diagnostics *diagnostics)
 {
     struct table_writer writer = {.layout = &ROW_LAYOUT};
-    double values[ROW_COLUMN_COUNT];
+    double values[ROW_COLUMN_COUNT] = {0};
     const struct table_reader *row;
     for (long index = 0; reader && (row = archive_reader_next(reader, diagnostics)); index++) {
         if (writer.row_count == TABLE_MAX_ROWS)

@@ -54,11 +54,13 @@ static void read_open_stop(struct restart_record *record, const cJSON *json)
     enum alarm_kind kind = 0;
     while (kind < ALARM_KIND_COUNT && !text_equal(json_text(json, "kind"), alarm_kind_name(kind)))
         kind++;
-    message = message && kind < ALARM_KIND_COUNT ? strdup(message) : NULL;
-    if (!message)
+    if (!message || kind == ALARM_KIND_COUNT)
+        return;
+    record->held_for = alarm_make(kind, ALARM_STOP, 0, NULL);
+    record->held_for.message = strdup(message);
+    if (!record->held_for.message)
         return;
     record->outcome = text_equal(stop, stop_outcome_name(STOP_SENT)) ? STOP_SENT : STOP_WAITING;
-    record->held_for = alarm_make(kind, ALARM_STOP, 0, message);
     record->held_for.id = json_whole(json, "id", 0);
     record->held_for.line = (long)json_whole(json, "line", LINE_UNKNOWN);
     record->held_for.tool = (int)json_whole(json, "tool", TOOL_UNKNOWN);

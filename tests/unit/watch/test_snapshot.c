@@ -43,11 +43,12 @@ static size_t watch_beside_copies(struct night *night, int run_count)
     for (size_t i = 0; i < night->count * (size_t)run_count; i++) {
         if (i % 53 == 0)
             copy = copy_of(copy, SNAPSHOT_FOR_REPLAY, &(struct watch_settings){0}, &night->plan);
-        struct verdict verdicts[2];
-        watcher_step(watcher, &night->samples[i % night->count], &verdicts[0]);
-        watcher_step(copy, &night->samples[i % night->count], &verdicts[1]);
-        assert_same_verdicts(&verdicts[0], &verdicts[1]);
-        alarm_count += verdicts[0].alarm_count;
+        struct verdict original;
+        struct verdict copied;
+        watcher_step(watcher, &night->samples[i % night->count], &original);
+        watcher_step(copy, &night->samples[i % night->count], &copied);
+        assert_same_verdicts(&original, &copied);
+        alarm_count += original.alarm_count;
     }
     watcher_free(watcher);
     watcher_free(copy);
