@@ -78,7 +78,7 @@ static bool judge_sample(void *context, const struct sample *sample)
 {
     struct reading *reading = context;
     struct replay *replay = reading->replay;
-    if (!reading->noted.is_in_charge && !guess_plan(reading, sample->program))
+    if (replay->jobs && !reading->noted.is_in_charge && !guess_plan(reading, sample->program))
         return false;
     struct verdict verdict;
     watcher_step(replay->watcher, sample, &verdict);
@@ -117,11 +117,12 @@ bool replay_run(struct replay *replay, const char *path, const struct signal_cho
                                        .on_sample = judge_sample,
                                        .context = &reading,
                                        .diagnostics = diagnostics};
-    struct recording_listener listener = {on_sample, &reading, replay->ignores_notes ? NULL : on_notes};
+    struct recording_listener listener = {on_sample, &reading,
+                                          replay->ignores_notes || !replay->jobs ? NULL : on_notes};
     if (replay->trace)
         fputs("time,line,virtual,actual,friction\n", replay->trace);
     bool ok = recording_read(path, choices, choice_count, &listener, diagnostics) && noted_run_finish(&reading.noted) &&
-              replay_jobs_check_rest(replay->jobs, diagnostics);
+              (!replay->jobs || replay_jobs_check_rest(replay->jobs, diagnostics));
     replay->daemon_had_no_plan = reading.noted.is_in_charge && !reading.noted.has_had_plan;
     noted_run_free(&reading.noted);
     free(reading.program);

@@ -9,9 +9,9 @@
 /* Set the first group, and start the rest from 0. */
 struct replay {
     struct watcher *watcher;
-    struct replay_jobs *jobs;
-    bool ignores_notes; /* of an exported recording */
-    FILE *trace;        /* or NULL */
+    struct replay_jobs *jobs; /* or NULL, for a watcher that is left on its plan and is given no notes */
+    bool ignores_notes;       /* of an exported recording */
+    FILE *trace;              /* or NULL */
     const char *trace_path;
 
     struct alarm *alarms; /* which own their messages */
