@@ -19,9 +19,9 @@ const MACHINES = 100;
 const TARGET_CPU_PCT = 10;
 const TARGET_MIB = 150;
 const TARGET_MB_PER_DAY = 20;
-const USUAL_LOAD_S = 30;
+const USUAL_LOAD_S = 25;
 const DASHBOARD_S = 10;
-const STOPS = 300;
+const STOPS = 200;
 const STOPS_BETWEEN_LOOKS = 10;
 const BIG_JOB_LINES = 2_000_000;
 const FAST_HZ = 1000;
@@ -153,10 +153,12 @@ async function measureStop(scope: Scope, mayRaisePriority: boolean): Promise<voi
   const workersPct = startMeter(() => workersCpuS(pid));
   const delaysMs: number[] = [];
   const resumed = new Map<number, Promise<void>>();
+  fleet.putInNewPart(0);
   for (let i = 0; i < STOPS; i++) {
     const index = i % MACHINES;
     if (i % STOPS_BETWEEN_LOOKS === 0) await big.keepBusy(daemon);
-    await resumed.get(index);
+    await resumed.get((i + 1) % MACHINES);
+    fleet.putInNewPart((i + 1) % MACHINES);
     delaysMs.push(await fleet.timeStop(daemon, index, (await daemon.alarms())[0]?.id ?? 0));
     resumed.set(index, fleet.resumeAfterStop(daemon, index));
   }

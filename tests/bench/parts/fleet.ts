@@ -97,12 +97,18 @@ export class Fleet {
     }
   }
 
-  /** One machine starts a new part and crashes, while the others cut. Alarms up to `afterId` are earlier ones. */
-  async timeStop(daemon: Daemon, index: number, afterId: number): Promise<number> {
+  /** Ends a machine's cycle. Done a little ahead of timeStop(), it spares that the wait. */
+  putInNewPart(index: number): void {
     this.cutting.delete(index);
-    this.resting.add(index);
-    const station = this.renew(index);
+    this.renew(index);
+  }
+
+  /** That machine starts its new part and crashes, while the others cut. Alarms up to `afterId` are earlier ones. */
+  async timeStop(daemon: Daemon, index: number, afterId: number): Promise<number> {
+    const station = this.stations[index];
+    if (!station) throw new Error(`there is no machine ${index}`);
     await daemon.untilMachine(station.name, ({ state }) => state === "idle");
+    this.resting.add(index);
     const delayMs = await timeStop(daemon, station, afterId);
     station.freeze();
     this.resting.delete(index);
