@@ -175,7 +175,7 @@ async function measureStop(scope: Scope, mayRaisePriority: boolean): Promise<voi
   console.log(
     `  Its workers, besides: ${busyPct.toFixed(0)} % of a core, and ${big.peakMib.toFixed(0)} MiB in the largest`,
   );
-  assert.ok(busyPct > 10, "the big job was being simulated");
+  judge("So the share of the time in which no job was simulated", Math.max(0, 100 - busyPct), "%", 50);
 }
 
 async function measureFast(scope: Scope): Promise<void> {
