@@ -185,7 +185,8 @@ async function leaveNothingToRoot({ box }: Shop): Promise<void> {
     "timeout --preserve-status 3 cutwatch run",
   ]) {
     await box.run(commands);
-    assert.equal(await box.run("find /var/lib/cutwatch ! -user cutwatch"), "", commands);
+    // The daemon never opens the folder into which a restore puts what it replaces.
+    assert.equal(await box.run("find /var/lib/cutwatch ! -user cutwatch ! -name 'before-restore.*'"), "", commands);
   }
 }
 
