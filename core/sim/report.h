@@ -1,12 +1,12 @@
 /* What a simulation tells a person: figures for each tool and each line, and what will go wrong. */
 #pragma once
 
+#include "core/sim/coverage.h"
 #include "core/sim/finding.h"
 #include "core/sim/simulate.h"
 #include "core/sim/timeline.h"
 #include "core/stock/profile.h"
 #include "core/stock/solid.h"
-#include "core/watch/coverage.h"
 
 enum {
     REPORT_FINDINGS_LIMIT = 1000 /* of each kind; any more are only counted */

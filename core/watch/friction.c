@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/base/numbers.h"
-#include "core/watch/coverage.h"
+#include "core/sim/coverage.h"
 
 /* A fast source would otherwise fill the ring with one swing of a ringing meter. */
 static const double reading_interval_s = 0.08;

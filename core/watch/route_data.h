@@ -5,7 +5,7 @@
 
 #include "core/base/numbers.h"
 #include "core/base/vec3.h"
-#include "core/watch/coverage.h"
+#include "core/sim/coverage.h"
 #include "core/watch/route.h"
 
 enum route_mark {

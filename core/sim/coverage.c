@@ -1,4 +1,4 @@
-#include "core/watch/coverage.h"
+#include "core/sim/coverage.h"
 
 #include "core/base/numbers.h"
 
