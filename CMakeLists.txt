@@ -11,7 +11,7 @@ endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_FLAGS_RELEASE "-O2 -fstack-clash-protection")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
@@ -19,9 +19,11 @@ add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmiss
                     -fno-math-errno -fstack-protector-strong)
 add_compile_definitions(_GNU_SOURCE)
 if(CUTWATCH_SANITIZE)
-    # Line tables are all that a report needs, and full debug information makes the vector code slow to compile.
-    add_compile_options(-fsanitize=${CUTWATCH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
+    # For a short compile: line tables are all that a report needs, and only core/ is worth optimising further.
+    add_compile_options(-fsanitize=${CUTWATCH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -Og)
     add_link_options(-fsanitize=${CUTWATCH_SANITIZE})
+else()
+    add_compile_options("$<$<CONFIG:Release>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=2>")
 endif()
 if(CUTWATCH_LIBFUZZER)
     add_compile_options(-fsanitize=fuzzer-no-link)

@@ -1,11 +1,13 @@
+# Nothing here reads the floating-point exception flags. Saying so lets the compiler vectorise loops that compare.
+# A fused multiply and add rounds differently, and a plan must not depend on the processor that made it.
+add_compile_options(-fno-trapping-math -ffp-contract=off)
+if(CUTWATCH_SANITIZE)
+    add_compile_options(-O1)
+endif()
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(cutwatch_core STATIC ${sources})
 target_link_libraries(cutwatch_core PUBLIC m)
-
-# Nothing here reads the floating-point exception flags. Saying so lets the compiler vectorise loops that compare.
-# A fused multiply and add rounds differently, and a plan must not depend on the processor that made it.
-set(float_options -fno-trapping-math -ffp-contract=off)
-target_compile_options(cutwatch_core PRIVATE ${float_options})
 
 # The files named *_lanes.c are compiled above as the portable path, and here once more for each instruction set.
 function(add_vector_path name)
@@ -13,7 +15,7 @@ function(add_vector_path name)
     string(TOUPPER ${name} upper_name)
     add_library(cutwatch_${name} OBJECT ${lanes_sources})
     target_compile_definitions(cutwatch_${name} PRIVATE LANES_${upper_name})
-    target_compile_options(cutwatch_${name} PRIVATE ${float_options} ${ARGN})
+    target_compile_options(cutwatch_${name} PRIVATE ${ARGN})
     target_sources(cutwatch_core PRIVATE $<TARGET_OBJECTS:cutwatch_${name}>)
 endfunction()
 

@@ -17,6 +17,8 @@ foreach(source ${unit_tests})
     string(REGEX REPLACE "\\.c$" "" name ${source})
     string(REPLACE "/" "_" name ${name})
     add_test_program(${name} unit/${source})
+    # A test's own code runs once, so optimising it only lengthens the build.
+    target_compile_options(${name} PRIVATE -Og)
     add_test(NAME ${name} COMMAND ${name})
     set_tests_properties(${name} PROPERTIES TIMEOUT 300 SKIP_REGULAR_EXPRESSION "\\[  PASSED  \\] 0 test")
 endforeach()
