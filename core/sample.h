@@ -63,5 +63,10 @@ struct sample sample_made_sane(const struct sample *sample);
 /* The signal's public name, such as "feed_override". */
 const char *gauge_name(enum gauge gauge);
 
+static inline bool run_state_is_halted(enum run_state state)
+{
+    return state == RUN_HOLD || state == RUN_IDLE;
+}
+
 /* "running", "hold", "idle" or "unknown". */
 const char *run_state_name(enum run_state state);

@@ -8,6 +8,11 @@ struct vec3 {
     double x, y, z;
 };
 
+static inline struct vec3 vec3_of_floats(const float values[3])
+{
+    return (struct vec3){values[0], values[1], values[2]};
+}
+
 static inline struct vec3 vec3_add(struct vec3 a, struct vec3 b)
 {
     return (struct vec3){a.x + b.x, a.y + b.y, a.z + b.z};

@@ -1,6 +1,8 @@
 /* A program's text, and a place in it. */
 #pragma once
 
+#include <string.h>
+
 #include "core/nc/encoding.h"
 #include "core/nc/reader.h"
 
@@ -9,6 +11,11 @@ struct span {
     const char *at;
     const char *end;
 };
+
+static inline struct span span_of_string(const char *string)
+{
+    return (struct span){string, string + strlen(string)};
+}
 
 /* A plain value: keep a copy to come back to a place, as a loop or a call must. */
 struct cursor {

@@ -152,6 +152,6 @@ enum nc_dialect dialect_of(const struct nc_file *file, struct cursor start, cons
     if (settings->dialect == NC_DIALECT_FANUC)
         return NC_DIALECT_FANUC;
     const char *dot = strrchr(file->name, '.');
-    bool is_named_for_siemens = dot && word_is((struct span){dot, dot + strlen(dot)}, ".MPF .SPF");
+    bool is_named_for_siemens = dot && word_is(span_of_string(dot), ".MPF .SPF");
     return dialect == NC_DIALECT_FANUC && is_named_for_siemens ? NC_DIALECT_SIEMENS : dialect;
 }

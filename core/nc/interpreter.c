@@ -58,8 +58,7 @@ static bool copy_tool_names(struct interpreter *interpreter, const struct tool_n
 {
     for (size_t i = 0; names && i < names->count; i++) {
         const char *name = names->items[i].name;
-        if (tool_names_enter(&interpreter->tool_names, (struct span){name, name + strlen(name)},
-                             names->items[i].number) < 0)
+        if (tool_names_enter(&interpreter->tool_names, span_of_string(name), names->items[i].number) < 0)
             return diag_out_of_memory(interpreter->machine->diagnostics);
     }
     return true;

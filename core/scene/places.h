@@ -41,10 +41,10 @@ double stretch_load_pct(const struct plan *plan, const struct stretch *stretch);
 
 static inline struct vec3 stretch_start_mm(const struct stretch *stretch)
 {
-    return (struct vec3){stretch->start_mm[0], stretch->start_mm[1], stretch->start_mm[2]};
+    return vec3_of_floats(stretch->start_mm);
 }
 
 static inline struct vec3 stretch_end_mm(const struct stretch *stretch)
 {
-    return (struct vec3){stretch->end_mm[0], stretch->end_mm[1], stretch->end_mm[2]};
+    return vec3_of_floats(stretch->end_mm);
 }

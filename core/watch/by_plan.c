@@ -73,7 +73,7 @@ static bool place_of_cuts_is_unsure(const struct step *step, const struct calibr
 bool is_light_annotation(const struct step *step, struct cut_terms terms)
 {
     return step->outlook.range.flags & OUTLOOK_ANNOTATED &&
-           terms.shear_kw + terms.edge_kw < annotation_usual_share * planned_tool(step->watcher)->profile.mean_kw;
+           terms_total_kw(terms) < annotation_usual_share * planned_tool(step->watcher)->profile.mean_kw;
 }
 
 static double highest_good_load_pct(const struct step *step, const struct calibration *calibration, double expected_pct)

@@ -108,7 +108,7 @@ static void add_creep(struct calibration *calibration, double shear_share, doubl
 {
     struct cut_terms typical = calibration->typical;
     double load_pct = gains_load_pct(calibration_gains(calibration), typical);
-    double total_kw = typical.shear_kw + typical.edge_kw;
+    double total_kw = terms_total_kw(typical);
     if (!(total_kw > 0))
         return;
     calibration->covariance[RISE_SHEAR][RISE_SHEAR] += square(shear_share * load_pct / total_kw);
@@ -176,7 +176,7 @@ static void hold_fresh_level(struct calibration *calibration)
 
 static double edge_share(struct cut_terms terms)
 {
-    return terms.edge_kw / (terms.shear_kw + terms.edge_kw + 1e-12);
+    return terms.edge_kw / (terms_total_kw(terms) + 1e-12);
 }
 
 double calibration_extra_rubbing(const struct calibration *calibration, struct cut_terms terms)
@@ -189,7 +189,7 @@ static void note_cut(struct calibration *calibration, const struct lesson *lesso
 {
     struct cut_terms now = lesson->terms;
     struct cut_terms before = calibration->present;
-    double ratio = (now.shear_kw + now.edge_kw) / (before.shear_kw + before.edge_kw + 1e-12);
+    double ratio = terms_total_kw(now) / (terms_total_kw(before) + 1e-12);
     if (ratio > 1 / same_cut_ratio && ratio < same_cut_ratio &&
         fabs(edge_share(now) - edge_share(before)) < same_cut_share)
         return;

@@ -45,11 +45,6 @@ bool corner_in_trail(const struct trail *trail, size_t from, size_t *before, siz
     return false;
 }
 
-static struct vec3 point_of(const float mm[3])
-{
-    return (struct vec3){mm[0], mm[1], mm[2]};
-}
-
 static struct vec3 known_part(struct vec3 a)
 {
     return (struct vec3){isnan(a.x) ? 0 : a.x, isnan(a.y) ? 0 : a.y, isnan(a.z) ? 0 : a.z};
@@ -57,7 +52,7 @@ static struct vec3 known_part(struct vec3 a)
 
 static struct vec3 span_of(const struct stretch *stretch)
 {
-    return vec3_sub(point_of(stretch->end_mm), point_of(stretch->start_mm));
+    return vec3_sub(vec3_of_floats(stretch->end_mm), vec3_of_floats(stretch->start_mm));
 }
 
 /* Solves share_a * a - share_b * b = gap as nearly as shares between 0 and 1 allow. Returns what is left over, or
@@ -96,7 +91,7 @@ bool corner_fit(const struct route *route, size_t index, const struct trail *tra
         return false;
 
     struct vec3 step = vec3_sub(position_of(trail, after), position_of(trail, before));
-    struct vec3 target = vec3_add(point_of(first->start_mm), step);
+    struct vec3 target = vec3_add(vec3_of_floats(first->start_mm), step);
     double latest_s = route->clock_s[index + 1] + 2.5 * elapsed_between_s(trail, before, after) + 0.3;
     double best_mm = fit_tolerance_mm;
     double best_share = NAN;
@@ -106,16 +101,16 @@ bool corner_fit(const struct route *route, size_t index, const struct trail *tra
         if (frame_differs(second, first))
             break;
         double share = 0;
-        struct vec3 gap = known_part(vec3_sub(point_of(second->start_mm), target));
+        struct vec3 gap = known_part(vec3_sub(vec3_of_floats(second->start_mm), target));
         double left_mm = solve_shares(a, known_part(span_of(second)), gap, &share);
         if (left_mm < best_mm) {
             best_mm = left_mm;
             best_share = share;
         }
-        double spare_mm = vec3_distance(point_of(second->end_mm), target) - vec3_length(a) - fit_tolerance_mm;
+        double spare_mm = vec3_distance(vec3_of_floats(second->end_mm), target) - vec3_length(a) - fit_tolerance_mm;
         i = spare_mm > 0 ? route_seek(route, route->length_mm, i + 1, route->length_mm[i + 1] + spare_mm) : i + 1;
     }
-    struct vec3 planned = vec3_add(point_of(first->start_mm), vec3_scale(span, best_share));
+    struct vec3 planned = vec3_add(vec3_of_floats(first->start_mm), vec3_scale(span, best_share));
     struct vec3 found = vec3_sub(position_of(trail, before), planned);
     *offset = (struct offset){{found.x, found.y, found.z}};
     return isnan(found.x) + isnan(found.y) + isnan(found.z) <= 1;

@@ -179,8 +179,7 @@ static bool is_even_cut(const struct step *step)
     if (step->in_tap || watcher->probation_s > 0 || watcher->tools.recutting || watcher->load_is_stale ||
         rests_on_guessed_stock(watcher))
         return false;
-    return range->least.shear_kw > 0 &&
-           range->least.shear_kw + range->least.edge_kw > even_share * (range->most.shear_kw + range->most.edge_kw);
+    return range->least.shear_kw > 0 && terms_total_kw(range->least) > even_share * terms_total_kw(range->most);
 }
 
 void lathe_judge_even_cut(struct step *step, const struct cut_moment *now)

@@ -29,11 +29,6 @@ void forecast_start(struct forecast *forecast)
     meter_start(&forecast->meter);
 }
 
-static double total_kw(struct cut_terms terms)
-{
-    return terms.shear_kw + terms.edge_kw;
-}
-
 static struct cut_terms terms_as_run(const struct run *run, const struct stretch *stretch)
 {
     struct cut_terms terms = route_terms(run->route, stretch);
@@ -44,9 +39,9 @@ static struct cut_terms terms_as_run(const struct run *run, const struct stretch
 
 static void widen(struct extremes *extremes, const struct extremes *other)
 {
-    if (total_kw(other->least) < total_kw(extremes->least))
+    if (terms_total_kw(other->least) < terms_total_kw(extremes->least))
         extremes->least = other->least;
-    if (total_kw(other->most) > total_kw(extremes->most))
+    if (terms_total_kw(other->most) > terms_total_kw(extremes->most))
         extremes->most = other->most;
     extremes->flags |= other->flags;
 }
@@ -183,7 +178,7 @@ struct outlook forecast_step(struct forecast *forecast, const struct route *rout
         extremes_between(&run, smaller(placing->feed_ratio, forecast->last_ratio),
                          route_at_clock(route, forecast->last_at, from_s), route_at_clock(route, placing->at, to_s));
     keep(forecast, &extremes, pace->now_s);
-    if (total_kw(extremes.most) > 0 || (extremes.flags & OUTLOOK_UNKNOWN && fastest > 0))
+    if (terms_total_kw(extremes.most) > 0 || (extremes.flags & OUTLOOK_UNKNOWN && fastest > 0))
         forecast->cut_until_s = pace->now_s;
     forecast->last_at = placing->at;
     forecast->last_ratio = placing->feed_ratio;

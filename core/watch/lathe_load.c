@@ -97,11 +97,6 @@ static bool is_following_feed(const struct step *step)
     return placing->placed && !placing->by_line;
 }
 
-static double total_kw(struct cut_terms terms)
-{
-    return terms.shear_kw + terms.edge_kw;
-}
-
 /* False where the plan does not say for sure what the tool is cutting. */
 static bool cut_is_known(const struct step *step)
 {
@@ -128,10 +123,10 @@ static bool take_level(const struct step *step, const struct idle_load *idle)
     struct watcher *watcher = step->watcher;
     const struct outlook *outlook = &step->outlook;
     double cutting_pct = step->sample->load_pct - watcher->friction.load_pct;
-    if (total_kw(outlook->range.least) < 0.7 * total_kw(outlook->range.most) ||
+    if (terms_total_kw(outlook->range.least) < 0.7 * terms_total_kw(outlook->range.most) ||
         !(cutting_pct > visible_load_pct(watcher->friction.curve.noise_pct)))
         return false;
-    double level = cutting_pct / larger(total_kw(outlook->expected), 1e-3);
+    double level = cutting_pct / larger(terms_total_kw(outlook->expected), 1e-3);
     double doubt = 0.3 + watcher->friction.doubt_pct / cutting_pct;
     spindle_model_set_level(&watcher->lathe.model, (struct estimate){level, doubt * level}, idle->surge.rpm);
     watcher->lathe.level_tool = watcher->tool;
@@ -208,14 +203,14 @@ static void learn_spindle(const struct step *step, const struct idle_load *idle)
         lathe->level_is_of_sawn_end = on_sawn_end;
     }
     const struct extremes *range = &step->outlook.range;
-    double flank_kw = cuts ? total_kw(range->most) - total_kw(range->least) : 0;
+    double flank_kw = cuts ? terms_total_kw(range->most) - terms_total_kw(range->least) : 0;
     double level =
         lathe->model.state[MODEL_LEVEL] * spindle_model_scale(&lathe->model, surge->rpm, lathe->model.level_rpm).value;
     add_to_lesson(lathe, &(struct spindle_lesson){
                              .seconds = smaller(watcher->pace.step_s, 2 * watcher->pace.usual_step_s),
                              .rpm = surge->rpm,
                              .surge = surge->shown,
-                             .cutting_kw = cuts ? total_kw(step->outlook.expected) : 0,
+                             .cutting_kw = cuts ? terms_total_kw(step->outlook.expected) : 0,
                              .load_pct = step->sample->load_pct,
                              .doubt_pct = 0.4 + idle->timing_pct + 0.4 * level * flank_kw,
                          });
@@ -229,7 +224,7 @@ static void learn_noise(const struct step *step, const struct idle_load *idle)
     struct watcher *watcher = step->watcher;
     const struct extremes *range = &step->outlook.range;
     if (is_following_feed(step) && fabs(step->cutting_pct) < light_pct && idle->timing_pct < 1 &&
-        total_kw(range->least) >= 0.9 * total_kw(range->most) && isfinite(watcher->pace.load_fall_pct) &&
+        terms_total_kw(range->least) >= 0.9 * terms_total_kw(range->most) && isfinite(watcher->pace.load_fall_pct) &&
         watcher->pace.step_s >= 0.7 * smaller(watcher->pace.load_interval_s, 0.1))
         friction_note_noise(&watcher->friction, watcher->pace.load_fall_pct / M_SQRT2);
 }
@@ -339,7 +334,7 @@ void lathe_read_spindle(struct step *step)
     struct cut_moment now = {.seconds = smaller(watcher->pace.step_s, 2 * watcher->pace.usual_step_s),
                              .rpm = idle.surge.rpm,
                              .surge = larger(0, idle.surge.shown),
-                             .cutting_kw = total_kw(step->outlook.expected),
+                             .cutting_kw = terms_total_kw(step->outlook.expected),
                              .load_pct = load_pct,
                              .timing_pct = idle.timing_pct + idle.inertia.doubt * idle.surge.braking};
     lathe_judge_even_cut(step, is_owed || is_unseen || now.rpm < standstill_rpm ? NULL : &now);
@@ -356,9 +351,10 @@ void lathe_note_wear(const struct step *step, struct gains gains)
     int band = ledger_band(lathe->shown_rpm);
     double to_band = spindle_model_scale(&lathe->model, lathe->shown_rpm, ledger_band_rpm(band)).value;
     double expected_pct = gains_load_pct(gains, outlook->expected);
-    bool is_even = total_kw(outlook->range.least) > 0.8 * total_kw(outlook->range.most);
+    bool is_even = terms_total_kw(outlook->range.least) > 0.8 * terms_total_kw(outlook->range.most);
     /* The simulation is least sure of slivers. */
-    bool is_usual = total_kw(outlook->expected) / step->scale.value > 0.5 * planned_tool(watcher)->profile.mean_kw;
+    bool is_usual =
+        terms_total_kw(outlook->expected) / step->scale.value > 0.5 * planned_tool(watcher)->profile.mean_kw;
     if (!is_even || !is_usual || watcher->tool->speeds[0].calibration.learned_s == 0 ||
         lathe->ramp_pct > 1 + most_ramp_share * expected_pct ||
         expected_pct < visible_load_pct(watcher->friction.curve.noise_pct))

@@ -111,7 +111,7 @@ static void take_number(struct line_reading *reading, const struct route *route,
 
 static double feed_ratio(const struct stretch *stretch, const struct sample *sample)
 {
-    if (sample->state == RUN_HOLD || sample->state == RUN_IDLE)
+    if (run_state_is_halted(sample->state))
         return 0;
     if (stretch->flags & STRETCH_RAPID || !(stretch->feed_mm_min > 0))
         return 1;

@@ -99,10 +99,10 @@ struct cut_terms meter_highest_reading(const struct meter *meter, double doubt_s
     struct cut_terms most = {0, 0};
     for (int age = delay > doubt ? delay - doubt : 0; age <= delay + doubt; age++) {
         const struct meter_tick *tick = tick_ago(meter, (unsigned)age);
-        if (tick->shear_kw[shape] + tick->edge_kw[shape] > most.shear_kw + most.edge_kw)
+        if (tick->shear_kw[shape] + tick->edge_kw[shape] > terms_total_kw(most))
             most = (struct cut_terms){tick->shear_kw[shape], tick->edge_kw[shape]};
     }
-    if (most.shear_kw + most.edge_kw >= ceiling.shear_kw + ceiling.edge_kw)
+    if (terms_total_kw(most) >= terms_total_kw(ceiling))
         return most;
     /* Where the doubt reaches past the present, the reading may have begun to rise already. */
     double share = clamp((doubt - delay) * METER_TICK_S / rise_s(meter), unmodelled_share, 1);

@@ -12,17 +12,12 @@ static const double first_cuts_s = 10;
 /* Counted as the length of a jump or of a move out of an unknown place, so that no search skips across one. */
 static const double unknown_length_mm = 1e4;
 
-static struct vec3 point_of(const float mm[3])
-{
-    return (struct vec3){mm[0], mm[1], mm[2]};
-}
-
 static double length_with_jump_mm(const struct route *route, size_t index)
 {
     const struct stretch *stretch = &route->stretches[index];
-    double length_mm = vec3_distance(point_of(stretch->start_mm), point_of(stretch->end_mm));
+    double length_mm = vec3_distance(vec3_of_floats(stretch->start_mm), vec3_of_floats(stretch->end_mm));
     if (index > 0)
-        length_mm += vec3_distance(point_of(stretch[-1].end_mm), point_of(stretch->start_mm));
+        length_mm += vec3_distance(vec3_of_floats(stretch[-1].end_mm), vec3_of_floats(stretch->start_mm));
     return isfinite(length_mm) ? length_mm : unknown_length_mm;
 }
 
@@ -55,12 +50,12 @@ static void describe_tools(struct route *route)
         tool->taps |= (stretch->flags & STRETCH_NO_HOLD) != 0;
         tool->does_other_work |= !(stretch->flags & (STRETCH_NO_HOLD | STRETCH_RAPID | STRETCH_DWELL | STRETCH_AIR));
         struct cut_terms terms = route_terms(route, stretch);
-        double power_kw = terms.shear_kw + terms.edge_kw;
+        double power_kw = terms_total_kw(terms);
         tool->work_kj += power_kw > 0 ? power_kw * stretch->seconds : 0;
         tool->entry_s += power_kw > 0 && stretch->flags & STRETCH_ENTRY ? stretch->seconds : 0;
         if (power_kw > 0 && i < tool->first_cut)
             tool->first_cut = i;
-        if (power_kw > tool->heaviest.shear_kw + tool->heaviest.edge_kw)
+        if (power_kw > terms_total_kw(tool->heaviest))
             tool->heaviest = terms;
     }
 }
@@ -187,7 +182,7 @@ double route_at_clock(const struct route *route, double near, double clock_s)
 struct vec3 route_point_mm(const struct route *route, double at)
 {
     const struct stretch *stretch = route_stretch(route, at);
-    return vec3_between(point_of(stretch->start_mm), point_of(stretch->end_mm), at - (double)(size_t)at);
+    return vec3_between(vec3_of_floats(stretch->start_mm), vec3_of_floats(stretch->end_mm), at - (double)(size_t)at);
 }
 
 void route_program_range(const struct route *route, double at, size_t *first, size_t *end)

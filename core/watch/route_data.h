@@ -30,6 +30,11 @@ struct cut_terms {
     double edge_kw;  /* follows the speed, and grows with wear */
 };
 
+static inline double terms_total_kw(struct cut_terms terms)
+{
+    return terms.shear_kw + terms.edge_kw;
+}
+
 struct route_tool {
     size_t first_cut; /* index of a stretch; the stretch count where the tool never cuts */
     struct cut_terms heaviest;

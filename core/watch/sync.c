@@ -224,7 +224,7 @@ static void note_proven(struct sync *sync, const struct guess *leader, double el
 
 static void note_astray(struct sync *sync, const struct sample *sample, const struct fix *fix)
 {
-    bool by_hand = sample->state == RUN_HOLD || sample->state == RUN_IDLE;
+    bool by_hand = run_state_is_halted(sample->state);
     double moving_s = by_hand ? 0 : smaller(fix->elapsed_s, 2 * sync->trail.interval_s);
     sync->clues.since_anchor_s += by_hand || sample->rpm == 0 ? 0 : fix->elapsed_s;
     if (sample->rpm == 0 || (sync->has_leader && sync->beam.guesses[0].misses == 0))

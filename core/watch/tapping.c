@@ -34,11 +34,6 @@ void tapping_leave_route(struct tapping *tapping)
     tap->at = -1;
 }
 
-static bool is_halted(const struct sample *sample)
-{
-    return sample->state == RUN_HOLD || sample->state == RUN_IDLE;
-}
-
 static unsigned signals_in(const struct sample *sample)
 {
     return (unsigned)(sample->state != RUN_UNKNOWN) | (unsigned)vec3_is_known(sample->position_mm) << 1 |
@@ -69,7 +64,7 @@ static bool follow_flag(struct tap_flag *flag, const struct sample *sample, bool
     if ((flag->is_on || was_on) && !was_stuck)
         flag->on_at_s = pace->now_s;
 
-    double step_s = is_halted(sample) || plan_agrees ? 0 : smaller(pace->step_s, 3);
+    double step_s = run_state_is_halted(sample->state) || plan_agrees ? 0 : smaller(pace->step_s, 3);
     flag->on_s = flag->is_on ? flag->on_s + step_s : 0;
     flag->steady_s = flag->is_on && spindle == SPINDLE_STEADY ? flag->steady_s + step_s : 0;
     flag->is_stuck = flag->is_on && (was_stuck || flag->steady_s > stuck_when_steady_s || flag->on_s > stuck_s);
@@ -138,7 +133,7 @@ static bool may_still_be_in(struct planned_tap *tap, const struct sample *sample
         return false;
     if (isnan(tap->allowed_s))
         tap->allowed_s = time_for_the_rest_s(sync->route, tap->at);
-    tap->unseen_s += is_halted(sample) ? 0 : pace->step_s;
+    tap->unseen_s += run_state_is_halted(sample->state) ? 0 : pace->step_s;
     /* The control may be naming the next tool early, so the hole itself counts for more. */
     if (stays_on_axis(tap->reported_mm, sample->position_mm) && tap->unseen_s < longest_in_one_hole_s)
         return true;

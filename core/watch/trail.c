@@ -32,7 +32,7 @@ static void add_thinned(struct trail *trail)
 
 static bool says_it_stands(const struct sample *sample)
 {
-    return sample->feed_mm_min == 0 || sample->state == RUN_HOLD || sample->state == RUN_IDLE;
+    return sample->feed_mm_min == 0 || run_state_is_halted(sample->state);
 }
 
 static void take_fix(struct trail *trail, const double position_mm[3], const struct sample *sample, double now_s)

@@ -287,7 +287,7 @@ static void note_run_state(struct step *step)
     struct watcher *watcher = step->watcher;
     const struct sample *sample = step->sample;
     double now_s = watcher->pace.now_s;
-    bool held = sample->state == RUN_HOLD || sample->state == RUN_IDLE;
+    bool held = run_state_is_halted(sample->state);
     enum motion motion = watcher->sync.motion;
     bool standing = motion_is_standing(motion) || (motion == MOTION_UNKNOWN && (held || sample->feed_mm_min == 0));
     double stood_s = now_s - watcher->moved_at_s;

@@ -49,7 +49,7 @@ static void put_floats(unsigned char *bytes, const float values[3])
 static struct vec3 corner_at(const struct triangle *triangle, int corner)
 {
     const float *corner_mm = triangle->corners_mm[corner];
-    return (struct vec3){corner_mm[0], corner_mm[1], corner_mm[2]};
+    return vec3_of_floats(corner_mm);
 }
 
 void stl_encode_triangle(const struct triangle *triangle, unsigned char record[STL_RECORD_BYTES])

@@ -39,11 +39,6 @@ struct vec3 stated_point_mm(const struct stated_point *point, struct stock_box b
     return vec3_add(vec3_add(box.low_mm, within_mm), point->mm);
 }
 
-static struct span value_of(const struct ini_entry *entry)
-{
-    return (struct span){entry->value, entry->value + strlen(entry->value)};
-}
-
 /* False at the end. */
 static bool skip_separators(struct span *rest)
 {
@@ -100,7 +95,7 @@ static bool read_point(const struct ini_section *section, const char *key, struc
     if (!entry)
         return false;
     if (scan_is_letter(entry->value[0]))
-        return read_place_on_box(value_of(entry), point) ||
+        return read_place_on_box(span_of_string(entry->value), point) ||
                ini_error(section, entry,
                          "give '%s' as three numbers, or as a place on the stock such as 'left front top' or 'centre "
                          "top-0.5', with at most one of left and right, of front and back, and of top and bottom",
@@ -118,7 +113,7 @@ bool setups_read_turn(const struct ini_section *section, struct placement *turn)
     const struct ini_entry *entry = ini_find(section, "turn");
     if (!entry)
         return true;
-    for (struct span rest = value_of(entry); skip_separators(&rest);) {
+    for (struct span rest = span_of_string(entry->value); skip_separators(&rest);) {
         struct span word = take_letters(&rest);
         double angle_deg;
         if (!word_is(word, "X Y Z") || !take_signed(&rest, &angle_deg))
@@ -187,7 +182,7 @@ static int offset_named(struct span rest)
 bool setups_read_offset(const struct ini_section *section, int *work_offset)
 {
     const struct ini_entry *entry = ini_find(section, "offset");
-    *work_offset = entry ? offset_named(value_of(entry)) : -1;
+    *work_offset = entry ? offset_named(span_of_string(entry->value)) : -1;
     return !entry || *work_offset >= 0 ||
            ini_error(section, entry, "give 'offset' as one of G54 to G59, or as 'G54.1 P7' or 'G154 P7'");
 }

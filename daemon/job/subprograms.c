@@ -37,7 +37,7 @@ struct search {
 
 static long label_of_path(const char *path)
 {
-    return label_of_file_name((struct span){path, path + strlen(path)});
+    return label_of_file_name(span_of_string(path));
 }
 
 /* A drawing or a job file may share a program's name. A file that cannot be opened is passed over. */

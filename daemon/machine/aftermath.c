@@ -93,7 +93,7 @@ static enum finding observe(struct aftermath *aftermath, struct stopper *stopper
         if (stopper->hold_count == 0)
             stopper->hold.rest_mm = sample->position_mm;
     }
-    if (sample->state == RUN_HOLD || sample->state == RUN_IDLE)
+    if (run_state_is_halted(sample->state))
         return FOUND_STOPPED;
     if (hold_has_moved(&(struct hold){.rest_mm = aftermath->rest_mm}, sample))
         return FOUND_MOVING;

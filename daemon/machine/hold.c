@@ -46,7 +46,7 @@ static bool has_left(struct vec3 rest_mm, struct vec3 position_mm)
 
 void hold_observe(struct hold *hold, double now_s, const struct sample *sample)
 {
-    bool says_stopped = sample->state == RUN_HOLD || sample->state == RUN_IDLE;
+    bool says_stopped = run_state_is_halted(sample->state);
     if (!says_stopped)
         hold->said_stopped_s = NAN;
     else if (isnan(hold->said_stopped_s))

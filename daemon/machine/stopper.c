@@ -8,11 +8,6 @@
 /* No operator restarts a machine this soon after the stop was let go. */
 static const double SLIP_WITHIN_S = 1.5;
 
-static bool says_stopped(const struct sample *sample)
-{
-    return sample->state == RUN_HOLD || sample->state == RUN_IDLE;
-}
-
 static struct hold_situation situation_of(const struct stopper *stopper)
 {
     struct stop_link_state link = stop_link_state(stopper->link);
@@ -179,9 +174,9 @@ static void record_own_alarms(struct stopper *stopper, const struct verdict *ver
 
 static void follow_restart(struct stopper *stopper, const struct sample *sample)
 {
-    bool moves = !says_stopped(sample) && hold_has_moved(&stopper->hold, sample);
+    bool moves = !run_state_is_halted(sample->state) && hold_has_moved(&stopper->hold, sample);
     bool spindle_stands = sample->state == RUN_UNKNOWN && sample->rpm == 0;
-    if (stopper->is_kept && (says_stopped(sample) || spindle_stands || moves))
+    if (stopper->is_kept && (run_state_is_halted(sample->state) || spindle_stands || moves))
         release(stopper);
     bool was_restarted = stopper->has_stood && sample->state == RUN_RUNNING;
     if (!stopper->hold.active && (was_restarted || moves)) {
@@ -189,7 +184,7 @@ static void follow_restart(struct stopper *stopper, const struct sample *sample)
         if (stopper->operator_hold.outcome != STOP_WAITING)
             stopper->operator_hold.outcome = STOP_NONE;
     }
-    stopper->has_stood |= says_stopped(sample);
+    stopper->has_stood |= run_state_is_halted(sample->state);
 }
 
 void stopper_record(struct stopper *stopper, const struct sample *sample, const struct verdict *verdict)

@@ -73,7 +73,7 @@ static enum hold_order judge_hold_order(const struct machine_status *status)
         return HOLD_ORDER_NO_STOP;
     if (!status->online || !machine_status_is_fresh(status))
         return HOLD_ORDER_BLIND;
-    return status->state == RUN_HOLD || status->state == RUN_IDLE ? HOLD_ORDER_STANDS : HOLD_ORDER_TAKEN;
+    return run_state_is_halted(status->state) ? HOLD_ORDER_STANDS : HOLD_ORDER_TAKEN;
 }
 
 enum hold_order supervisor_order_hold(struct supervisor *supervisor, const char *user)

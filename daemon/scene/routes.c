@@ -69,7 +69,7 @@ static void show_machine(const struct cell *cell, struct supervisor *machine, st
     question->footprints = supervisor_footprints(machine);
     question->clock_s = question->footprints->last_s;
     question->is_live = status.watching;
-    question->stands = status.state == RUN_HOLD || status.state == RUN_IDLE;
+    question->stands = run_state_is_halted(status.state);
     const char *job_id = status.texts[STATUS_JOB_ID];
     const char *why_not = status.texts[STATUS_JOB_MESSAGE];
     if (job_id)

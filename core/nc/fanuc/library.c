@@ -41,7 +41,7 @@ static bool index_file(struct control *control, size_t index)
             return false;
     }
     /* A file also answers to its name, unless it is the one that was started. */
-    long label = label_of_file_name((struct span){saved->name, saved->name + strlen(saved->name)});
+    long label = label_of_file_name(span_of_string(saved->name));
     return index == control->machine->program->main_file ||
            add_head(control, label, (struct place){index, file->source.start});
 }

@@ -25,5 +25,5 @@ struct triangle shape_triangle(const struct rigid_shape *shape, size_t index);
 static inline struct vec3 triangle_corner(const struct triangle *triangle, int index)
 {
     const float *corner_mm = triangle->corners_mm[index];
-    return (struct vec3){corner_mm[0], corner_mm[1], corner_mm[2]};
+    return vec3_of_floats(corner_mm);
 }

@@ -30,7 +30,7 @@ static const struct size_column {
 
 static struct span span_of(const char *cell)
 {
-    return (struct span){cell, cell + strlen(cell)};
+    return span_of_string(cell);
 }
 
 /* A lathe's sizes are too small to show their unit, so where the table names none it is the program's. */

@@ -66,18 +66,13 @@ static bool read_values(const struct ini_section *section, struct account *accou
     return ok;
 }
 
-static struct span value_of(const struct ini_entry *entry)
-{
-    return (struct span){entry->value, entry->value + strlen(entry->value)};
-}
-
 static bool read_codes(const struct ini_section *section, struct account *account)
 {
     const struct ini_entry *insert = ini_find(section, "insert");
     const struct ini_entry *holder = ini_find(section, "holder");
     struct account of_insert = account_empty(0, NULL, 0);
     struct account of_holder = of_insert;
-    struct span rest = insert ? value_of(insert) : (struct span){0};
+    struct span rest = insert ? span_of_string(insert->value) : (struct span){0};
     bool is_read = !insert || insert_code_take(&rest, &of_insert) || insert_shape_take(&rest, &of_insert) ||
                    (insert_family_take(&rest, &of_insert) && rest.at == rest.end);
     if (!is_read)
@@ -85,7 +80,7 @@ static bool read_codes(const struct ini_section *section, struct account *accoun
                          "'%.40s' is not an insert's code such as CNMG120408, CNMG432 or 16ER AG60; for a blade, give "
                          "'width' instead",
                          insert->value);
-    rest = holder ? value_of(holder) : rest;
+    rest = holder ? span_of_string(holder->value) : rest;
     if (holder && !holder_code_take(&rest, &of_holder))
         return ini_error(section, holder, "'%.40s' is not a holder's code such as PCLNR2525M12 or S20R-SCLCR09",
                          holder->value);

@@ -36,7 +36,7 @@ bool catalogue_offer(const char *name, struct account *account)
             continue;
         const char *text = entries[i].description;
         struct account listed = account_empty(account->number, NULL, 0);
-        description_read((struct span){text, text + strlen(text)}, UNIT_MM, &listed);
+        description_read(span_of_string(text), UNIT_MM, &listed);
         account_offer(&listed, LATHE_HAND, listed.values[LATHE_NAMED_HAND]);
         account_complete(account, &listed);
         return true;
