@@ -155,11 +155,17 @@ export class Shift {
       do await this.play(this.machine.stand(1));
       while (this.dropout);
       await this.catchUp();
-      await this.around.daemon.untilMachine(NAME, ({ job }) => {
-        return job.state === "ready" && job.name === `${program.title}.job`;
-      });
+      await this.untilPlanned(`${program.title}.job`);
     }
     await this.play(this.machine.stand(60));
+  }
+
+  /** For as long as the daemon lets a simulation take, since that gives way to all else on a busy computer. */
+  private async untilPlanned(jobName: string): Promise<void> {
+    const { daemon } = this.around;
+    let { job } = await daemon.untilMachine(NAME, (machine) => machine.job.name === jobName);
+    for (; ["queued", "simulating"].includes(job.state); { job } = await daemon.machine(NAME)) await sleep(50);
+    assert.equal(job.state, "ready", `the state of ${jobName}`);
   }
 
   private async suffer(fault: keyof typeof FAULTS, steps: Steps): Promise<Alarm> {

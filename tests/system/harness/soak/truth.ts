@@ -9,8 +9,7 @@ import { CLAMP_PCT, STEP_S } from "./machine.ts";
 
 const STEP_MS = 1000 * STEP_S;
 const JITTER_MS = 12;
-/** A recording's time and load, and the predicted, band_low and band_high before its last column. */
-const ROW = /^([^,]*),(?:[^,]*,){4}([^,]*),.*,([^,]*),([^,]*),([^,]*),[^,]*$/;
+const COLUMNS = ["time", "load", "predicted", "band_low", "band_high"];
 /** A lighter cut is lost in the noise of this meter. */
 const VISIBLE_PCT = 4;
 
@@ -59,9 +58,12 @@ export class Truth {
     const visible = this.seconds.visible / this.seconds.cutting;
     const shares = { watched: 0, againstCollision: 0, visible, againstBreakage: 0 };
     const isStored = new Uint8Array(this.jittersMs.length);
+    let columns: number[] | undefined;
     const rows = createInterface(Readable.fromWeb(recording.body as ReadableStream));
     rows.on("line", (row) => {
-      const [, time, load, ...band] = ROW.exec(row) ?? [];
+      const cells = row.split(",");
+      columns ??= COLUMNS.map((name) => cells.indexOf(name));
+      const [time, load, ...band] = columns.map((column) => cells[column] ?? "");
       const step = this.stepAt(Number(time));
       if (step === undefined || isStored[step]) return;
       isStored[step] = 1;
