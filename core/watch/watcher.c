@@ -327,8 +327,11 @@ static bool shows_friction(const struct step *step)
         return false;
     if (now_s - watcher->moved_at_s > air_after_standing_s)
         return true;
+    /* A start that fell in a dropout is first seen in the cut, where only the known curve tells it from the air. */
+    bool is_over_curve = load_pct > friction->load_pct + band_margin_pct(watcher);
     if (spindle->started_from_rest && now_s - spindle->phase_since_s < air_after_start_s)
-        return watcher->sync.placing.placed ? step->in_air : load_pct < spindle->least_load_pct + settling_swing_pct;
+        return watcher->sync.placing.placed ? step->in_air
+                                            : !is_over_curve && load_pct < spindle->least_load_pct + settling_swing_pct;
     if (watcher->sync.placing.placed && !(step->outlook.range.flags & OUTLOOK_UNKNOWN)) {
         bool trusted =
             watcher->sync.placing.proven && !watcher->sync.placing.out_of_step && !rests_on_guessed_stock(watcher);
