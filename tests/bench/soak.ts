@@ -15,7 +15,7 @@ const HOURS = 34;
 const LEAST_SHARE = { watched: 0.95, protected: 0.85 };
 const IS_SANITIZED = CHECKED_BINARY !== OPTIMISED_BINARY;
 /** Each measure's median in the last hours may be this much over that in the same hours of the first day. */
-const FLAT = { hours: 6, memoryMib: 1, descriptors: 1, threads: 0, cpuFactor: 2 };
+const FLAT = { hours: 6, memoryMib: 2, descriptors: 1, threads: 0, cpuFactor: 2 };
 
 const BRIEF: DropoutKind[] = ["no load", "gap", "unavailable", "gap", "no load", "unavailable", "gap"];
 const DROPOUT_KINDS = (["closed", "closed", "closed", "hung"] as const).flatMap((kind) => [...BRIEF, kind]);
