@@ -28,7 +28,6 @@ void thread_join(struct thread *thread)
     thread->started = false;
 }
 
-/* On Linux both settings belong to the thread. Where they are refused, the work merely competes on equal terms. */
 bool thread_try_join(struct thread *thread)
 {
     if (thread->started && pthread_tryjoin_np(thread->handle, NULL) == 0)
@@ -36,6 +35,7 @@ bool thread_try_join(struct thread *thread)
     return !thread->started;
 }
 
+/* On Linux both settings belong to the thread. Where they are refused, the work merely competes on equal terms. */
 void thread_lower_priority(void)
 {
     pthread_setschedparam(pthread_self(), SCHED_BATCH, &(struct sched_param){0});

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
-#include <sys/statvfs.h>
 
 #include "daemon/archive/bucket.h"
 #include "daemon/archive/retention.h"
 #include "daemon/clock.h"
+#include "daemon/files/room.h"
 #include "daemon/thread.h"
 
 static const double ROUND_S = 1;
@@ -25,8 +25,6 @@ static const double SHARE_AFTER_TIDYING = 0.97;
 
 enum {
     BYTES_PER_MB = 1000 * 1000,
-    /* Left free for the alarms, which matter more. */
-    RESERVE_BYTES = 100 * BYTES_PER_MB,
     /* How much may wait in memory for a disk that fails. */
     WAITING_BYTES_IN_ALL = 32 << 20,
     WAITING_BYTES_PER_MACHINE = 4 << 20,
@@ -83,32 +81,30 @@ static void tidy(struct archive *archive, uint64_t wanted_bytes)
     diag_free(&diagnostics);
 }
 
-static void measure_disk(struct archive *archive)
+static struct room measure_disk(struct archive *archive)
 {
-    struct statvfs disk;
-    bool is_known = (statvfs(archive->root, &disk) == 0 || statvfs(archive->data_dir, &disk) == 0) && disk.f_blocks > 0;
-    archive->disk_free_bytes = is_known ? (double)disk.f_bavail * (double)disk.f_frsize : NAN;
-    archive->disk_size_bytes = is_known ? (double)disk.f_blocks * (double)disk.f_frsize : NAN;
-}
-
-/* Where the system does not say, the write itself will show. */
-static bool disk_has_room(struct archive *archive)
-{
-    measure_disk(archive);
-    return !(archive->disk_free_bytes < RESERVE_BYTES);
+    struct room room = room_of(archive->root);
+    if (isnan(room.size_bytes))
+        room = room_of(archive->data_dir);
+    archive->disk_free_bytes = room.free_bytes;
+    archive->disk_size_bytes = room.size_bytes;
+    return room;
 }
 
 static bool make_room(struct archive *archive, size_t bytes, struct diagnostics *diagnostics)
 {
     if (archive->bytes + bytes > archive->limit_bytes)
         tidy(archive, 0);
-    if (disk_has_room(archive))
-        return true;
-    if (clock_monotonic_s() - archive->tidied_s >= FULL_DISK_TIDY_INTERVAL_S)
-        tidy(archive, RESERVE_BYTES);
-    return disk_has_room(archive) ||
-           diag_error(diagnostics, archive->root, 0, "the disk is nearly full: its last %d MB are left for alarms",
-                      RESERVE_BYTES / BYTES_PER_MB);
+    struct room room = measure_disk(archive);
+    double reserve_bytes = room_left_by_samples_bytes(room);
+    if (room.free_bytes < reserve_bytes && clock_monotonic_s() - archive->tidied_s >= FULL_DISK_TIDY_INTERVAL_S) {
+        tidy(archive, (uint64_t)reserve_bytes);
+        room = measure_disk(archive);
+    }
+    /* Where the system does not say, the write itself will show. */
+    return !(room.free_bytes < reserve_bytes) ||
+           diag_error(diagnostics, archive->root, 0, "the disk is nearly full: its last %.3g MB are left for alarms",
+                      reserve_bytes / BYTES_PER_MB);
 }
 
 static bool write_to_tier(struct archive *archive, const char *folder, enum tier tier, const struct block *block,

@@ -74,10 +74,10 @@ static bool stays_within_folder(const char *path)
 
 static bool read_file(struct manifest *manifest, const cJSON *json)
 {
-    const char *path = cJSON_GetStringValue(cJSON_GetObjectItem(json, "path"));
-    const char *mode = cJSON_GetStringValue(cJSON_GetObjectItem(json, "mode"));
-    const char *sha256 = cJSON_GetStringValue(cJSON_GetObjectItem(json, "sha256"));
-    double bytes = cJSON_GetNumberValue(cJSON_GetObjectItem(json, "bytes"));
+    const char *path = json_text(json, "path");
+    const char *mode = json_text(json, "mode");
+    const char *sha256 = json_text(json, "sha256");
+    double bytes = cJSON_GetNumberValue(json_item(json, "bytes"));
     struct digest digest;
     if (!path || !stays_within_folder(path) || !mode || strlen(mode) != 3 || strspn(mode, "01234567") != 3 || !sha256 ||
         strlen(sha256) + 1 != sizeof digest.sha256 || !(bytes >= 0 && bytes < 0x1p53))
@@ -89,12 +89,12 @@ static bool read_file(struct manifest *manifest, const cJSON *json)
 
 static bool read_json(struct manifest *manifest, const cJSON *json, const char *path, struct diagnostics *diagnostics)
 {
-    double version = cJSON_GetNumberValue(cJSON_GetObjectItem(json, "version"));
+    double version = cJSON_GetNumberValue(json_item(json, "version"));
     if (version > MANIFEST_VERSION)
         return diag_error(diagnostics, path, 0, "this backup was made by a newer cutwatch; restore it with that one");
-    const cJSON *files = cJSON_GetObjectItem(json, "files");
-    manifest->time_s = cJSON_GetNumberValue(cJSON_GetObjectItem(json, "time"));
-    manifest->has_samples = cJSON_IsTrue(cJSON_GetObjectItem(json, "samples"));
+    const cJSON *files = json_item(json, "files");
+    manifest->time_s = cJSON_GetNumberValue(json_item(json, "time"));
+    manifest->has_samples = cJSON_IsTrue(json_item(json, "samples"));
     bool ok = version == MANIFEST_VERSION && cJSON_IsArray(files) && manifest->time_s >= 0 && manifest->time_s < 0x1p40;
     for (const cJSON *file = ok ? files->child : NULL; ok && file; file = file->next)
         ok = read_file(manifest, file);

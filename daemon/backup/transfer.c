@@ -11,8 +11,8 @@
 
 #include "daemon/access/accounts.h"
 #include "daemon/access/audit.h"
-#include "daemon/files/copy.h"
 #include "daemon/files/file.h"
+#include "daemon/files/room.h"
 #include "daemon/store/repair.h"
 #include "daemon/store/schema.h"
 
@@ -29,7 +29,7 @@ static bool fail(const char *path, const char *what, struct diagnostics *diagnos
 static bool has_room_for(const char *from, const char *to, struct diagnostics *diagnostics)
 {
     struct stat status;
-    return stat(from, &status) != 0 || copy_has_room(to, (uint64_t)status.st_size) ||
+    return stat(from, &status) != 0 || room_suffices(to, (uint64_t)status.st_size) ||
            diag_error(diagnostics, to, 0, "cannot write it: the disk is too full");
 }
 

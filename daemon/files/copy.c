@@ -5,19 +5,13 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
-enum {
-    BUFFER_BYTES = 65536,
-    SPARE_DISK_BYTES = 64 << 20
-};
+#include "daemon/files/room.h"
 
-bool copy_has_room(const char *path, uint64_t size_bytes)
-{
-    struct statvfs disk;
-    return statvfs(path, &disk) != 0 || (uint64_t)disk.f_bavail * disk.f_frsize >= size_bytes + SPARE_DISK_BYTES;
-}
+enum {
+    BUFFER_BYTES = 65536
+};
 
 /* This and the next set errno where they fail. */
 static bool copy_range(int descriptor, uint64_t at, uint64_t end, FILE *out)
@@ -39,7 +33,7 @@ static bool write_spliced(int descriptor, const struct splice *splice, const cha
     struct stat status;
     if (fstat(descriptor, &status) != 0)
         return false;
-    if (!copy_has_room(path, (uint64_t)status.st_size)) {
+    if (!room_suffices(path, (uint64_t)status.st_size)) {
         errno = ENOSPC;
         return false;
     }

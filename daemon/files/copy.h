@@ -8,6 +8,3 @@
 bool copy_to_file(int descriptor, const struct splice *splice, const char *path, struct diagnostics *diagnostics);
 /* The same from a path. */
 bool copy_file(const char *from, const char *to, struct diagnostics *diagnostics);
-
-/* Whether the disk of `path` can take so much more, and still has room for alarms. */
-bool copy_has_room(const char *path, uint64_t size_bytes);

@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daemon/files/copy.h"
+#include "daemon/files/room.h"
 
 #define INCOMING_FOLDER "%s/incoming"
 
@@ -77,7 +77,7 @@ bool body_begin(struct body *body, const struct http_route *route, const char *c
         return false;
     }
     body->uploads = uploads;
-    if (!copy_has_room(uploads->data_dir, content_length ? announced_bytes : body->limit_bytes))
+    if (!room_suffices(uploads->data_dir, content_length ? announced_bytes : body->limit_bytes))
         return refuse_disk(ENOSPC, reply);
     return open_file(body) || refuse_disk(errno, reply);
 }

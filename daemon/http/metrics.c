@@ -89,6 +89,16 @@ static void write_heading(struct text *out, const struct metric *metric)
                  metric->type);
 }
 
+/* It may be a file's name. For one byte that is not UTF-8, Prometheus would refuse the whole page. */
+static void write_label_text(struct text *out, const char *text)
+{
+    char *valid = text_to_utf8(text, strlen(text));
+    out->failed |= !valid;
+    for (const char *at = valid; at && *at; at++)
+        text_appendf(out, "%s%c", strchr("\"\\\n", *at) ? "\\" : "", *at == '\n' ? 'n' : *at);
+    free(valid);
+}
+
 /* A value that is unknown has no line. `kind` is a second label, or NULL. */
 static void write_value(struct text *out, const struct metric *metric, const char *label, const char *name,
                         const char *kind, double value)
@@ -96,8 +106,7 @@ static void write_value(struct text *out, const struct metric *metric, const cha
     if (!isfinite(value))
         return;
     text_appendf(out, "cutwatch_%s{%s=\"", metric->name, label);
-    for (const char *at = name; *at; at++)
-        text_appendf(out, "%s%c", strchr("\"\\\n", *at) ? "\\" : "", *at == '\n' ? 'n' : *at);
+    write_label_text(out, name);
     if (kind)
         text_appendf(out, "\",kind=\"%s", kind);
     text_appendf(out, "\"} %.15g\n", value);
@@ -169,6 +178,8 @@ static void write_archive(struct text *out, struct archive *archive)
     write_gauge(out, "archive_bytes", "The size of the stored samples and trends", (double)health.bytes);
     write_gauge(out, "archive_healthy", "1 while samples are being stored", !health.error);
     write_counter(out, "archive_lost_samples_total", "Samples that could not be stored", (double)health.lost_count);
+    write_gauge(out, "disk_free_bytes", "Room left on the disk that holds data_dir", health.disk_free_bytes);
+    write_gauge(out, "disk_size_bytes", "The size of that disk", health.disk_size_bytes);
     free(health.error);
 }
 
@@ -191,14 +202,6 @@ static void write_troubles(struct text *out)
         write_value(out, &each, "subject", trouble->subject ? trouble->subject : "", trouble->kind->name, 1);
     }
     troubles_free(&troubles);
-}
-
-static void write_disk(struct text *out, struct archive *archive)
-{
-    struct archive_health health = archive_health(archive);
-    write_gauge(out, "disk_free_bytes", "Room left on the disk that holds data_dir", health.disk_free_bytes);
-    write_gauge(out, "disk_size_bytes", "The size of that disk", health.disk_size_bytes);
-    free(health.error);
 }
 
 static void write_process(struct text *out)
@@ -241,7 +244,6 @@ void metrics_write(const struct cell *cell, struct text *out)
     free(store.error);
     write_archive(out, cell->archive);
     write_troubles(out);
-    write_disk(out, cell->archive);
     write_process(out);
     if (cell->plant)
         write_plant(out, cell->plant);

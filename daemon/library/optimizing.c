@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "core/sim/grid.h"
-#include "daemon/files/copy.h"
 #include "daemon/files/file.h"
+#include "daemon/files/room.h"
 #include "daemon/json.h"
 #include "daemon/library/assignment.h"
 #include "daemon/library/browse.h"
@@ -19,7 +19,7 @@ static bool write_programs(const struct assignment *assignment, const struct opt
         size_bytes += optimized->setup.files[i].size;
     /* The loads in the comments may double it. */
     return file_make_folder(assignment->folder, assignment->messages) &&
-           (copy_has_room(assignment->folder, 2 * size_bytes) ||
+           (room_suffices(assignment->folder, 2 * size_bytes) ||
             diag_error(assignment->messages, NULL, 0, "the disk has no room for the optimised programs")) &&
            report_write_programs(optimization->after, optimized, assignment->folder, assignment->messages);
 }

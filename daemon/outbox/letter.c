@@ -76,22 +76,17 @@ bool letter_copy(struct letter *copy, const struct letter *letter)
     return finish(copy, letter->machine, letter->subject == MESSAGE_UPDATE || (copy->title && copy->text));
 }
 
-static char *member_string(const cJSON *object, const char *name)
-{
-    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
-}
-
 bool letter_from_stored(struct letter *letter, const cJSON *stored)
 {
     struct letter borrowed = {
-        .subject = cJSON_IsTrue(cJSON_GetObjectItem(stored, "update")) ? MESSAGE_UPDATE : MESSAGE_NOTICE,
-        .is_warning = cJSON_IsTrue(cJSON_GetObjectItem(stored, "warning")),
-        .time_s = cJSON_GetNumberValue(cJSON_GetObjectItem(stored, "time")),
-        .id = member_string(stored, "id"),
-        .machine = member_string(stored, "machine"),
-        .json = member_string(stored, "json"),
-        .title = member_string(stored, "title"),
-        .text = member_string(stored, "text"),
+        .subject = cJSON_IsTrue(json_item(stored, "update")) ? MESSAGE_UPDATE : MESSAGE_NOTICE,
+        .is_warning = cJSON_IsTrue(json_item(stored, "warning")),
+        .time_s = cJSON_GetNumberValue(json_item(stored, "time")),
+        .id = (char *)json_text(stored, "id"),
+        .machine = (char *)json_text(stored, "machine"),
+        .json = (char *)json_text(stored, "json"),
+        .title = (char *)json_text(stored, "title"),
+        .text = (char *)json_text(stored, "text"),
     };
     return letter_copy(letter, &borrowed);
 }

@@ -138,8 +138,8 @@ static bool load(struct postbag *bag, struct diagnostics *diagnostics)
     struct text text = {0};
     bool ok = file_read(bag->path, FILE_LIMIT_BYTES, &text, diagnostics);
     cJSON *json = ok && text.size > 0 ? cJSON_ParseWithLength(text.bytes, text.size) : NULL;
-    const cJSON *contacts = cJSON_GetObjectItem(json, "contacts");
-    if (cJSON_GetNumberValue(cJSON_GetObjectItem(json, "version")) == FORMAT_VERSION && cJSON_IsObject(contacts)) {
+    const cJSON *contacts = json_item(json, "contacts");
+    if (cJSON_GetNumberValue(json_item(json, "version")) == FORMAT_VERSION && cJSON_IsObject(contacts)) {
         for (const cJSON *list = contacts->child; list; list = list->next)
             put_back(bag, list->string, list);
     } else {

@@ -1,4 +1,5 @@
 #include "daemon/plant/intake.h"
+#include "daemon/json.h"
 
 #include <math.h>
 #include <string.h>
@@ -109,7 +110,7 @@ void intake_take_presence(struct intake *intake, const char *id, const char *pay
     if (size == 0 || strcmp(id, intake->own_id) == 0)
         return;
     cJSON *json = size <= MAX_PRESENCE_BYTES ? cJSON_ParseWithLength(payload, size) : NULL;
-    const cJSON *online = cJSON_GetObjectItemCaseSensitive(json, "online");
+    const cJSON *online = json_item(json, "online");
     if (cJSON_IsBool(online))
         cell_board_take_presence(&intake->board, id, cJSON_IsTrue(online));
     else

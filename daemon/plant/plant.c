@@ -10,7 +10,6 @@
 #include "daemon/clock.h"
 #include "daemon/files/file.h"
 #include "daemon/json.h"
-#include "daemon/log.h"
 #include "daemon/plant/intake.h"
 
 #define TOPIC_START "cutwatch/_cell/"
@@ -35,16 +34,6 @@ struct plant {
     bool is_withdrawn;
 };
 
-/* The log can block, so the lock is let go first. */
-static void unlock_and_log(struct plant *plant)
-{
-    char *news = plant_warnings_take_news(&plant->intake.warnings);
-    pthread_mutex_unlock(&plant->mutex);
-    if (news)
-        log_warning("plant", "%s", news);
-    free(news);
-}
-
 /* Returns what follows the id in the topic, or "" where it is no cell's. */
 static const char *split_topic(const char *topic, char id[CELL_ID_LENGTH + 1])
 {
@@ -68,7 +57,7 @@ static bool on_message(void *context, const struct mqtt_incoming *message)
         intake_take_report(&plant->intake, id, message->payload, message->size, message->is_retained, now_s);
     else if (is_admitted && strcmp(leaf, "/presence") == 0)
         intake_take_presence(&plant->intake, id, message->payload, message->size);
-    unlock_and_log(plant);
+    pthread_mutex_unlock(&plant->mutex);
     return is_admitted;
 }
 
@@ -195,7 +184,7 @@ static char *write_report(struct plant *plant, const char *url, cJSON *machines,
     uint64_t sequence = ++plant->sequence;
     plant->is_withdrawn = false;
     intake_await_echo(&plant->intake, clock_monotonic_s());
-    unlock_and_log(plant);
+    pthread_mutex_unlock(&plant->mutex);
     cJSON *json = cJSON_CreateObject();
     bool ok = json_add_number(json, "version", REPORT_VERSION) && json_add_text(json, "name", plant->intake.own_name) &&
               json_add_text(json, "url", url) && json_add_number(json, "run", plant->intake.own_run) &&

@@ -123,11 +123,6 @@ static const struct field BODY[] = {
 };
 /* clang-format on */
 
-static const cJSON *member(const cJSON *object, const char *name)
-{
-    return cJSON_GetObjectItemCaseSensitive(object, name);
-}
-
 static bool fits(const cJSON *value, const struct field *field)
 {
     switch (field->type) {
@@ -212,7 +207,7 @@ static cJSON *copy_object(const cJSON *object, const struct field *fields, const
     cJSON *copy = cJSON_CreateObject();
     bool ok = true;
     for (const struct field *field = fields; ok && field->name; field++) {
-        cJSON *value = copy_value(member(object, field->name), field, misfit);
+        cJSON *value = copy_value(json_item(object, field->name), field, misfit);
         ok = json_finish(value, cJSON_AddItemToObjectCS(copy, field->name, value)) != NULL;
     }
     return json_finish(copy, ok);
@@ -231,7 +226,7 @@ cJSON *cell_report_trim_machine(cJSON *machine)
     cJSON *tools = cJSON_GetObjectItemCaseSensitive(machine, "tools");
     for (cJSON *tool = tools ? tools->child : NULL, *next = NULL; tool; tool = next) {
         next = tool->next;
-        bool is_in_spindle = cJSON_Compare(member(tool, "number"), member(machine, "tool"), true);
+        bool is_in_spindle = cJSON_Compare(json_item(tool, "number"), json_item(machine, "tool"), true);
         if (!is_in_spindle || tool != tools->child)
             cJSON_Delete(cJSON_DetachItemViaPointer(tools, tool));
     }
@@ -248,7 +243,7 @@ static bool read_machine_names(const cJSON *machines, struct cell_report *report
     report->machine_names = calloc((size_t)cJSON_GetArraySize(machines) + 1, sizeof *report->machine_names);
     bool ok = report->machine_names != NULL;
     for (const cJSON *machine = machines->child; ok && machine; machine = machine->next) {
-        char *name = strdup(member(machine, "name")->valuestring);
+        char *name = strdup(json_item(machine, "name")->valuestring);
         report->machine_names[report->machine_count++] = name;
         ok = name != NULL;
     }
@@ -260,16 +255,16 @@ static bool read_body(const cJSON *json, struct cell_report *report, const char 
     cJSON *body = copy_object(json, BODY, misfit);
     if (!body)
         return false;
-    report->run = member(body, "run")->valuedouble;
-    report->sequence = member(body, "sequence")->valuedouble;
-    report->time_s = member(body, "time")->valuedouble;
-    report->machines = cJSON_PrintUnformatted(member(body, "machines"));
-    report->alarms = cJSON_PrintUnformatted(member(body, "alarms"));
-    const char *url = cJSON_GetStringValue(member(json, "url"));
+    report->run = json_item(body, "run")->valuedouble;
+    report->sequence = json_item(body, "sequence")->valuedouble;
+    report->time_s = json_item(body, "time")->valuedouble;
+    report->machines = cJSON_PrintUnformatted(json_item(body, "machines"));
+    report->alarms = cJSON_PrintUnformatted(json_item(body, "alarms"));
+    const char *url = json_text(json, "url");
     bool has_url = url && url_is_plain_link(url);
     report->url = has_url ? strdup(url) : NULL;
     bool ok = report->machines && report->alarms && (report->url || !has_url) &&
-              read_machine_names(member(body, "machines"), report);
+              read_machine_names(json_item(body, "machines"), report);
     cJSON_Delete(body);
     return ok;
 }
@@ -279,8 +274,8 @@ static bool read_heading(const cJSON *json, struct cell_report *report, const ch
     cJSON *heading = copy_object(json, HEADING, misfit);
     if (!heading)
         return false;
-    report->is_newer = member(heading, "version")->valuedouble > REPORT_VERSION;
-    report->name = strdup(member(heading, "name")->valuestring);
+    report->is_newer = json_item(heading, "version")->valuedouble > REPORT_VERSION;
+    report->name = strdup(json_item(heading, "name")->valuestring);
     cJSON_Delete(heading);
     return report->name != NULL;
 }

@@ -1,9 +1,9 @@
 #include "daemon/plant/warnings.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "daemon/json.h"
+#include "daemon/log.h"
 
 static const double LASTS_S = 30;
 
@@ -11,23 +11,13 @@ void plant_warn(struct plant_warnings *warnings, enum plant_warning kind, double
 {
     bool is_new = now_s >= warnings->items[kind].until_s;
     warnings->items[kind].until_s = now_s + LASTS_S;
-    warnings->items[kind].is_to_be_logged |= is_new;
     free(warnings->items[kind].message);
     va_list arguments;
     va_start(arguments, format);
     warnings->items[kind].message = text_vformat(format, arguments);
     va_end(arguments);
-}
-
-char *plant_warnings_take_news(struct plant_warnings *warnings)
-{
-    for (int kind = 0; kind < WARNING_COUNT; kind++) {
-        if (warnings->items[kind].is_to_be_logged && warnings->items[kind].message) {
-            warnings->items[kind].is_to_be_logged = false;
-            return strdup(warnings->items[kind].message);
-        }
-    }
-    return NULL;
+    if (is_new && warnings->items[kind].message)
+        log_warning("plant", "%s", warnings->items[kind].message);
 }
 
 cJSON *plant_warnings_to_json(const struct plant_warnings *warnings, double now_s)

@@ -22,14 +22,11 @@ struct plant_warnings {
     struct {
         char *message;
         double until_s;
-        bool is_to_be_logged;
     } items[WARNING_COUNT];
 };
 
 void plant_warn(struct plant_warnings *warnings, enum plant_warning kind, double now_s, const char *format, ...)
     PRINTF_LIKE(4, 5);
-/* The next that has not been logged, for the caller to free; or NULL. */
-char *plant_warnings_take_news(struct plant_warnings *warnings);
 /* [{kind, message}], or NULL when memory is short. */
 cJSON *plant_warnings_to_json(const struct plant_warnings *warnings, double now_s);
 void plant_warnings_free(struct plant_warnings *warnings);

@@ -12,7 +12,8 @@
 
 enum {
     READER_BUSY_TIMEOUT_MS = 5000,
-    /* Builds from before the first release counted up to this, without an application id. */
+    /* Builds from before the first release counted up to this, without an application id. It is version 1 in all but
+     * name, and the earlier ones are salvaged. */
     LAST_UNMARKED_VERSION = 6
 };
 
@@ -97,6 +98,10 @@ bool database_read_version(struct database *database, const struct database_layo
     if (!read_number(database, "PRAGMA user_version", &number, diagnostics) ||
         !read_number(database, "PRAGMA application_id", &application_id, diagnostics))
         return false;
+    if (application_id == 0 && layout->application_id != 0 && number == LAST_UNMARKED_VERSION) {
+        *version = 1;
+        return true;
+    }
     *version = number;
     bool may_be_newer = application_id == 0 && number > LAST_UNMARKED_VERSION;
     if (number == 0 || (application_id != layout->application_id && !may_be_newer))
@@ -110,17 +115,30 @@ bool database_read_version(struct database *database, const struct database_layo
                       number, layout->version);
 }
 
+static bool take_step(struct database *database, const struct database_layout *layout, const char *statements,
+                      size_t new_version, struct diagnostics *diagnostics)
+{
+    char *sql = text_format("BEGIN IMMEDIATE; %s PRAGMA application_id = %u; PRAGMA user_version = %zu", statements,
+                            layout->application_id, new_version);
+    bool ok = sql ? database_run(database, sql, diagnostics) : diag_out_of_memory(diagnostics);
+    free(sql);
+    return database_end_transaction(database, ok, diagnostics);
+}
+
+static bool mark_if_unmarked(struct database *database, const struct database_layout *layout,
+                             struct diagnostics *diagnostics)
+{
+    unsigned application_id = 0;
+    return read_number(database, "PRAGMA application_id", &application_id, diagnostics) &&
+           (application_id == layout->application_id || take_step(database, layout, "", 1, diagnostics));
+}
+
 static bool migrate(struct database *database, const struct database_layout *layout, size_t version,
                     struct diagnostics *diagnostics)
 {
-    for (; version < layout->version; version++) {
-        char *sql = text_format("BEGIN IMMEDIATE; %s PRAGMA application_id = %u; PRAGMA user_version = %zu",
-                                layout->migrations[version], layout->application_id, version + 1);
-        bool ok = sql ? database_run(database, sql, diagnostics) : diag_out_of_memory(diagnostics);
-        free(sql);
-        if (!database_end_transaction(database, ok, diagnostics))
+    for (; version < layout->version; version++)
+        if (!take_step(database, layout, layout->migrations[version], version + 1, diagnostics))
             return false;
-    }
     return true;
 }
 
@@ -234,7 +252,7 @@ bool database_open(struct database *database, const char *path, const struct dat
               connect_to(database, path, path, SQLITE_OPEN_READWRITE, layout->busy_timeout_ms, diagnostics) &&
               (is_in_memory || database_read_version(database, layout, &version, diagnostics)) &&
               is_writable(database, diagnostics) && database_run(database, layout->pragmas, diagnostics) &&
-              migrate(database, layout, version, diagnostics);
+              migrate(database, layout, version, diagnostics) && mark_if_unmarked(database, layout, diagnostics);
     return ok || give_up(database);
 }
 

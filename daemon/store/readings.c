@@ -57,8 +57,7 @@ struct readings readings_from_text(const char *text)
     struct readings readings = {0};
     cJSON *json = text ? cJSON_Parse(text) : NULL;
     for (int reading = 0; json && reading < READING_COUNT; reading++)
-        readings_set(&readings, reading,
-                     cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(json, reading_name(reading))));
+        readings_set(&readings, reading, cJSON_GetNumberValue(json_item(json, reading_name(reading))));
     cJSON_Delete(json);
     return readings;
 }

@@ -118,7 +118,7 @@ async function keepsToItsRoom(scope: Scope, shim: string): Promise<void> {
   await untilSaved(daemon);
   assert.deepEqual(await left(), old.slice(2), "three files of 3 MB fit");
   assert.equal((await readdir(folder)).length, 3, "nothing was added");
-  await disk.set("none");
+  await disk.set("small");
   await until("the samples to be written", async () => (await readdir(folder)).length > 3);
 }
 

@@ -9,7 +9,7 @@ import { type Scope, until } from "./scope.ts";
 
 const run = promisify(execFile);
 
-export type Fault = "none" | "low" | "full" | "read-only" | "failing" | "hung" | "dead";
+export type Fault = "none" | "small" | "low" | "full" | "read-only" | "failing" | "hung" | "dead";
 
 export async function buildShim(scope: Scope): Promise<string> {
   const path = join(await scope.folder(), "disk_faults.so");

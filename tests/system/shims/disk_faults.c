@@ -1,7 +1,8 @@
 /* Preloaded into the daemon, it makes the disk under one folder misbehave. CUTWATCH_FAULTY_FOLDER names the folder, and
  * CUTWATCH_FAULT_LINK a link whose target is the present fault:
  *
- *   low        50 MB are left
+ *   small      it has 16 MB, of which half are free
+ *   low        50 MB are left of 100 GB
  *   full       nothing can be made or written
  *   read-only  nor renamed or removed
  *   failing    nor read
@@ -123,8 +124,11 @@ FILE *fopen(const char *path, const char *mode)
 int statvfs(const char *path, struct statvfs *disk)
 {
     int result = fails(path, LOOKING) ? -1 : REAL(statvfs)(path, disk);
-    if (result == 0 && is_affected(path) && (is_fault("low") || is_fault("full")))
-        disk->f_bavail = disk->f_bfree = is_fault("low") ? 50000000 / disk->f_frsize : 0;
-    return result;
+    if (result != 0 || !is_affected(path) || !(is_fault("small") || is_fault("low") || is_fault("full")))
+        return result;
+    disk->f_frsize = 1000000;
+    disk->f_blocks = is_fault("small") ? 16 : 100000;
+    disk->f_bavail = disk->f_bfree = is_fault("small") ? 8 : is_fault("low") ? 50 : 0;
+    return 0;
 }
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -124,6 +124,26 @@ static void a_repair_that_a_crash_cut_short_is_ended(void **state)
     free(path);
 }
 
+static void a_file_from_before_the_first_release_is_taken_over(void **state)
+{
+    char *path = text_format("%s/" ALARM_FILE, (char *)*state);
+    struct text bytes = {0};
+    make_database(path, &bytes);
+    struct database database;
+    assert_true(database_open(&database, path, &ALARM_LAYOUT, &diagnostics));
+    assert_true(database_run(&database, "PRAGMA application_id = 0; PRAGMA user_version = 6", &diagnostics));
+    database_close(&database);
+
+    assert_true(database_open(&database, path, &ALARM_LAYOUT, &diagnostics));
+
+    database_close(&database);
+    assert_int_equal(number_in(path, "SELECT count(*) FROM alarms"), 25);
+    assert_int_equal(number_in(path, "PRAGMA user_version"), ALARM_LAYOUT.version);
+    assert_int_equal(number_in(path, "PRAGMA application_id"), ALARM_LAYOUT.application_id);
+    text_free(&bytes);
+    free(path);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -131,6 +151,7 @@ int main(void)
         scratch_test(ids_leave_room_for_unsaved_ones_when_the_clock_has_gone_back),
         scratch_test(any_bytes_are_salvaged_into_a_sound_file),
         scratch_test(a_repair_that_a_crash_cut_short_is_ended),
+        scratch_test(a_file_from_before_the_first_release_is_taken_over),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
