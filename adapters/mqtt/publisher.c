@@ -117,9 +117,7 @@ static bool say_offline(struct mqtt_publisher *publisher, struct mqtt_session *s
     bool ok = publish_retained(publisher, session, true, diagnostics) &&
               mqtt_session_publish(session, publisher->presence_topic, offline, true, diagnostics);
     pthread_mutex_unlock(&publisher->mutex);
-    while (ok && !mqtt_session_is_settled(session))
-        ok = mqtt_session_serve(session, -1, diagnostics);
-    return ok;
+    return ok && mqtt_session_finish(session, diagnostics);
 }
 
 /* Returns true after an orderly end, and false when the connection is lost. */

@@ -13,6 +13,7 @@
 enum {
     KEEPALIVE_S = 10,
     ANSWER_TIMEOUT_S = 5,
+    LAST_ANSWER_TIMEOUT_S = 2,
     SERVE_WAIT_MS = 1000,
     AT_LEAST_ONCE = 1,
     FIRST_REFUSING_CODE = 0x80,
@@ -27,6 +28,7 @@ struct mqtt_session {
     size_t unacknowledged_count;
     double waiting_since_s; /* for the broker's next answer */
 
+    bool is_ending;
     const struct mqtt_subscription *subscription; /* or NULL */
     bool speaks_version_5;
     bool was_hung_up_on;
@@ -238,7 +240,8 @@ bool mqtt_session_serve(struct mqtt_session *session, int wake_fd, struct diagno
         return false;
 
     bool is_waiting = session->connack == NO_CONNACK || session->unacknowledged_count > 0;
-    if (mosquitto_socket(client) < 0 || (is_waiting && tcp_clock_s() - session->waiting_since_s > ANSWER_TIMEOUT_S))
+    double timeout_s = session->is_ending ? LAST_ANSWER_TIMEOUT_S : ANSWER_TIMEOUT_S;
+    if (mosquitto_socket(client) < 0 || (is_waiting && tcp_clock_s() - session->waiting_since_s > timeout_s))
         return diag_error(diagnostics, NULL, 0, "%s: the broker does not answer", session->peer);
     return true;
 }
@@ -246,6 +249,15 @@ bool mqtt_session_serve(struct mqtt_session *session, int wake_fd, struct diagno
 bool mqtt_session_is_settled(const struct mqtt_session *session)
 {
     return session->unacknowledged_count == 0;
+}
+
+bool mqtt_session_finish(struct mqtt_session *session, struct diagnostics *diagnostics)
+{
+    session->is_ending = true;
+    while (!mqtt_session_is_settled(session))
+        if (!mqtt_session_serve(session, -1, diagnostics))
+            return false;
+    return true;
 }
 
 void mqtt_session_close(struct mqtt_session *session, bool say_goodbye)

@@ -53,5 +53,7 @@ bool mqtt_session_publish(struct mqtt_session *session, const char *topic, const
 bool mqtt_session_serve(struct mqtt_session *session, int wake_fd, struct diagnostics *diagnostics);
 /* True when the broker has acknowledged everything that was published. */
 bool mqtt_session_is_settled(const struct mqtt_session *session);
+/* Serves it until then, with less patience: a reload or the daemon's end is waiting. */
+bool mqtt_session_finish(struct mqtt_session *session, struct diagnostics *diagnostics);
 /* With `say_goodbye` the broker drops the will; without, it publishes it. */
 void mqtt_session_close(struct mqtt_session *session, bool say_goodbye);

@@ -58,7 +58,8 @@ static bool exchange(struct stop_link *link, struct lane *lane, exchange_functio
         link->state.found = found;
     if (ok && function == link->driver->hold)
         text_replace(&link->doubt, diagnostics.count > 0 ? diagnostics.items[0].message : NULL);
-    if (ok && function == link->driver->check && diagnostics.count > 0)
+    /* A check would take the spare lane's hold for somebody else's. */
+    if (ok && function == link->driver->check && diagnostics.count > 0 && !link->state.holding)
         text_replace(&link->warning, diagnostics.items[0].message);
     diag_free(&diagnostics);
 

@@ -218,7 +218,7 @@ static void *keep_on_disk(void *context)
         is_loaded = is_loaded || load(bag, &failure);
         bool ok = is_loaded && save(bag, &failure);
         if (!ok && !is_failing)
-            log_warning("outbox", "cannot save the notices that are owed: %s; they are kept in memory and still sent",
+            log_warning("outbox", "%s: %s; the notices that are owed are kept in memory and still sent", bag->path,
                         diag_first_error(&failure));
         is_failing = !ok;
     }

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { Accounts, logIn, statusOf, tryLogIn, PASSWORD } from "./harness/accounts.ts";
 import { Cell } from "./harness/cell.ts";
 import { type Alarm, CHECKED_BINARY, type Daemon, startCutwatch } from "./harness/daemon.ts";
-import { sqlite, troubles, untilSaved, untilTrouble } from "./harness/disk.ts";
+import { sqlite, untilSaved } from "./harness/disk.ts";
 import { type Scope, systemTest, until } from "./harness/scope.ts";
 
 const PAGE_BYTES = 4096;
@@ -61,7 +61,7 @@ class Site {
 
   /** Waits for the repair. The file is then sound, and holds just these of the old alarms, each as it was. */
   async assertRepaired(daemon: Daemon, ids: number[]): Promise<void> {
-    assert.equal((await untilTrouble(daemon, "database_damaged")).subject, "cutwatch.db");
+    assert.equal((await daemon.untilTrouble("database_damaged")).subject, "cutwatch.db");
     await untilSaved(daemon);
     const query = `SELECT id FROM alarms WHERE time = id + 0.5 AND message LIKE 'alarm ' || id || '.%' AND
       (id <> 7 OR length(message) = 9008) ORDER BY id`;
@@ -128,7 +128,7 @@ systemTest("a database that is deleted or written over while the daemon runs is 
   const { id } = await daemon.untilAlarm({ kind: "collision", stop: "confirmed" });
   await untilSaved(daemon);
   await Promise.all(parts.map((path) => writeFile(path, garbage(500))));
-  await untilTrouble(daemon, "database_damaged", /kept as/);
+  await daemon.untilTrouble("database_damaged", /kept as/);
   await untilSaved(daemon);
   await daemon.kill();
   const query = `SELECT stop FROM alarms WHERE id = ${id} UNION ALL SELECT count(*) FROM alarms WHERE id > 501 AND id < ${id}`;
@@ -151,7 +151,7 @@ systemTest("a newer version's database is left as it is", async (scope) => {
   const daemon = await site.cell.startDaemon();
 
   await copyFile(newer, site.database);
-  await untilTrouble(daemon, "store_failed", /written by a newer cutwatch/);
+  await daemon.untilTrouble("store_failed", /written by a newer cutwatch/);
   await daemon.stop();
   const again = startCutwatch(scope, ["run", "-c", await site.cell.writeConfig()]);
 
@@ -186,5 +186,5 @@ systemTest("damage to the users and the record lets nobody in, and locks out nob
   await second.headers();
   assert.equal(await statusOf(second.url, "api/v1/machines"), 401);
   assert.equal((await tryLogIn(second.url, { user: "owner", password: PASSWORD })).status, 401);
-  assert.match((await troubles(second))[0]?.message ?? "", /cutwatch user add/);
+  assert.match((await second.troubles())[0]?.message ?? "", /cutwatch user add/);
 });

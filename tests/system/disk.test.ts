@@ -8,17 +8,8 @@ import { statusOf } from "./harness/accounts.ts";
 import { Broker } from "./harness/broker.ts";
 import { Cell } from "./harness/cell.ts";
 import { Child } from "./harness/child.ts";
-import { type Alarm, CHECKED_BINARY } from "./harness/daemon.ts";
-import {
-  buildShim,
-  Disk,
-  type Fault,
-  sqlite,
-  type Trouble,
-  troubles,
-  untilSaved,
-  untilTrouble,
-} from "./harness/disk.ts";
+import { type Alarm, CHECKED_BINARY, type Trouble } from "./harness/daemon.ts";
+import { buildShim, Disk, type Fault, sqlite, untilSaved } from "./harness/disk.ts";
 import { freePort } from "./harness/listener.ts";
 import { Scope, systemTest, until } from "./harness/scope.ts";
 import { Webhook } from "./harness/webhook.ts";
@@ -55,7 +46,7 @@ async function goesOnThrough(
   const daemon = await cell.startDaemon();
   scope.defer(() => disk.set("none"));
   await vmc.untilReady(daemon);
-  if (isFromStart) await untilTrouble(daemon, "plan_cache_failed");
+  if (isFromStart) await daemon.untilTrouble("plan_cache_failed");
   else await untilSaved(daemon).then(() => disk.set(fault));
 
   await vmc.crash(daemon);
@@ -66,8 +57,8 @@ async function goesOnThrough(
   pass();
   await subscriber.untilMessage<Alarm>("cutwatch/vmc1/alarm", (alarm) => alarm.id === id);
   await webhook.untilAlarm(id);
-  await untilTrouble(daemon, "store_failed", CAUSES[fault]);
-  await untilTrouble(daemon, "archive_failed");
+  await daemon.untilTrouble("store_failed", CAUSES[fault]);
+  await daemon.untilTrouble("archive_failed");
   assert.equal(await statusOf(daemon.url, "healthz"), 200);
   assert.match(await (await daemon.send("GET", "/metrics")).text(), /^cutwatch_trouble\{.*"store_failed"\} 1$/m);
   assert.ok((await daemon.get<unknown[]>(`/api/v1/alarms/${id}/samples`)).length > 0);
@@ -76,7 +67,7 @@ async function goesOnThrough(
 
   await disk.set("none");
 
-  const lasting = async () => (await troubles(daemon)).filter(({ kind }) => kind !== "plan_cache_failed");
+  const lasting = async () => (await daemon.troubles()).filter(({ kind }) => kind !== "plan_cache_failed");
   await until("the troubles to end", async () => (await lasting()).length === 0);
   await untilSaved(daemon);
   await until("what was learned", () => stat(join(data, "machines/vmc1/learned.txt")).catch(() => undefined));
@@ -114,7 +105,7 @@ async function keepsToItsRoom(scope: Scope, shim: string): Promise<void> {
   await vmc.crash(daemon);
 
   await daemon.untilAlarm({ stop: "confirmed" });
-  await untilTrouble(daemon, "archive_failed", /nearly full/);
+  await daemon.untilTrouble("archive_failed", /nearly full/);
   await untilSaved(daemon);
   assert.deepEqual(await left(), old.slice(2), "three files of 3 MB fit");
   assert.equal((await readdir(folder)).length, 3, "nothing was added");

@@ -13,6 +13,7 @@ import { systemTest, until } from "./harness/scope.ts";
 
 const LIMIT_MB = 250;
 const HUGE_MB = 1000;
+const HUGE_JOB = "Gehäuse.nc";
 
 function errorOf(job: Job): string {
   return job.messages.find(({ level }) => level === "error")?.message ?? "";
@@ -24,8 +25,10 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
   // Under the sanitizer a worker cannot limit its allocations, and would first have to fill all that memory.
   cell.env.ASAN_OPTIONS = `${SANITIZER_OPTIONS.ASAN_OPTIONS}:allocator_may_return_null=1:max_allocation_size_mb=${LIMIT_MB}`;
   const inFolder = (name: string) => join(cell.folder, "jobs", name);
-  await writeFile(inFolder("huge.nc"), "O2001\n");
-  await truncate(inFolder("huge.nc"), HUGE_MB * 1e6);
+  // Named as an old share would name it.
+  const hugePath = Buffer.concat([Buffer.from(inFolder("/")), Buffer.from(HUGE_JOB, "latin1")]);
+  await writeFile(hugePath, "O2001\n");
+  await truncate(hugePath, HUGE_MB * 1e6);
   // Nobody writes to the pipe, so reading this job never ends.
   execFileSync("mkfifo", [inFolder("endless.nc")]);
   await writeFile(inFolder("endless.job"), "[job]\nprograms = endless.nc\n");
@@ -36,7 +39,7 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
   const { pid } = daemon.child;
   const jobs = new Jobs(daemon);
 
-  const huge = await jobs.named("huge.nc");
+  const huge = await jobs.named(HUGE_JOB);
   assert.equal(huge.state, "failed");
   assert.match(errorOf(huge), /more than the limit of 250 MB of memory.*memory_limit_mb/);
   assert.ok(peakMib(pid) < LIMIT_MB, "the daemon has not read it itself");
@@ -63,8 +66,10 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
     const { troubles } = await daemon.get<{ troubles: Record<string, string>[] }>("/api/v1/health");
     const said = (name: string) =>
       troubles.find(({ kind, subject }) => kind === "simulation_failed" && subject === name)?.message ?? "";
-    return /was killed.*will be tried again/.test(said("endless.job")) && /not tried again/.test(said("huge.nc"));
+    return /was killed.*will be tried again/.test(said("endless.job")) && /not tried again/.test(said(HUGE_JOB));
   });
+  const metrics = await (await daemon.send("GET", "/metrics")).text();
+  assert.ok(metrics.includes(`cutwatch_trouble{subject="${HUGE_JOB}",kind="simulation_failed"} 1`));
 
   const second = await stuckWorker(worker);
   await daemon.kill();

@@ -179,9 +179,15 @@ export class Daemon {
     return until(`an alarm with ${JSON.stringify(wanted)}`, async () => (await this.alarms()).find(matches));
   }
 
-  untilTrouble(kind: string, subject?: string): Promise<Trouble> {
-    const matches = (trouble: Trouble) => trouble.kind === kind && (!subject || trouble.subject === subject);
-    return until(`the trouble ${kind} ${subject ?? ""}`, async () => (await this.health()).troubles.find(matches));
+  async troubles(): Promise<Trouble[]> {
+    return (await this.health()).troubles;
+  }
+
+  /** `about` is its subject, or a pattern for its message. */
+  untilTrouble(kind: string, about: string | RegExp = /./): Promise<Trouble> {
+    const matches = (trouble: Trouble) =>
+      trouble.kind === kind && (typeof about === "string" ? trouble.subject === about : about.test(trouble.message));
+    return until(`the trouble ${kind} ${String(about)}`, async () => (await this.troubles()).find(matches));
   }
 
   async untilMachine(name: string, holds: (machine: Machine) => unknown): Promise<Machine> {

@@ -41,22 +41,6 @@ export async function sqlite(path: string, ...commands: string[]): Promise<strin
   return stdout.split("\n").slice(0, -1);
 }
 
-export interface Trouble {
-  kind: string;
-  subject: string | null;
-  message: string;
-}
-
-export async function troubles(daemon: Daemon): Promise<Trouble[]> {
-  return (await daemon.get<{ troubles: Trouble[] }>("/api/v1/health")).troubles;
-}
-
-export function untilTrouble(daemon: Daemon, kind: string, message = /./): Promise<Trouble> {
-  return until(`the trouble ${kind} with ${String(message)}`, async () =>
-    (await troubles(daemon)).find((trouble) => trouble.kind === kind && message.test(trouble.message)),
-  );
-}
-
 export async function untilSaved(daemon: Daemon): Promise<void> {
   await until("all alarms to be saved", async () => {
     const { store } = await daemon.health();

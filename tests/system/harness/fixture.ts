@@ -37,3 +37,8 @@ export async function loadFixture(fixture: string, data: string): Promise<Facts>
   }
   return JSON.parse(await readFile(join(fixture, "facts.json"), "utf8")) as Facts;
 }
+
+/** The query for the last moments before an alarm. */
+export function periodAround(alarmS: number): string {
+  return `from=${alarmS - 1}&to=${alarmS + 1}`;
+}
