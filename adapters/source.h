@@ -39,6 +39,8 @@ struct source_listener {
     void (*on_fact)(void *context, enum fact_use use, const char *name, const char *value);
     /* The outcome of set_variable(): `failure` is NULL once the value has been read back. May be NULL. */
     void (*on_variable)(void *context, const char *failure);
+    /* Spares a source the work of finding those of FACT_OFFERED, which some may still tell. */
+    bool ignores_offers;
 };
 
 struct source_driver {

@@ -109,7 +109,8 @@ static void *run_member(void *argument)
     struct member *member = argument;
     struct blend *blend = member->blend;
     const struct source_driver *driver = member->config->driver;
-    const struct source_listener listener = {post_sample, post_link, post_notice, member, post_fact, post_variable};
+    const struct source_listener listener = {post_sample, post_link,     post_notice, member,
+                                             post_fact,   post_variable, false};
     while (!blend->closing) {
         double value = member->index == blend->variable_member ? atomic_exchange(&blend->variable_value, NAN) : NAN;
         if (!isnan(value))

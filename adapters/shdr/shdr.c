@@ -54,8 +54,7 @@ static void take_sample(void *context, const struct sample *sample)
 static void take_number(void *context, const char *key, const char *text)
 {
     struct relay *relay = &((struct shdr *)context)->relay;
-    if (relay->listener->on_fact)
-        offers_add(&relay->offers, key, "a number, such as %.40s", text);
+    offers_add(&relay->offers, key, "a number, such as %.40s", text);
 }
 
 static void take_about(void *context, const char *name, const char *value)
@@ -76,7 +75,6 @@ static void *shdr_open(const struct source_config *config, struct diagnostics *d
         return NULL;
     }
     shdr->parser.on_sample = take_sample;
-    shdr->parser.on_number = take_number;
     shdr->parser.on_about = take_about;
     shdr->parser.context = shdr;
     shdr->parser.device = *shdr->relay.url.path ? shdr->relay.url.path : NULL;
@@ -247,6 +245,7 @@ static void shdr_poll(void *source, int timeout_ms, const struct source_listener
 {
     struct shdr *shdr = source;
     shdr->relay.listener = listener;
+    shdr->parser.on_number = listener->on_fact && !listener->ignores_offers ? take_number : NULL;
     double deadline_s = tcp_clock_s() + timeout_ms / 1000.0;
     do {
         if (shdr->connection.is_open)

@@ -111,10 +111,16 @@ bool board_has_signals(const struct board *board)
     return board->count > board->condition_count;
 }
 
+/* Every key of every line meets every channel, and the first letter settles most of those without a call. */
+static bool has_key(const struct channel *channel, const char *key)
+{
+    return *channel->key == *key && strcmp(channel->key, key) == 0;
+}
+
 const struct channel *board_find(const struct board *board, const char *key)
 {
     for (size_t i = 0; i < board->count; i++)
-        if (strcmp(board->channels[i].key, key) == 0)
+        if (has_key(&board->channels[i], key))
             return &board->channels[i];
     return NULL;
 }
@@ -239,7 +245,7 @@ bool board_set(struct board *board, const char *key, const char *text)
 {
     bool ok = true;
     for (size_t i = 0; i < board->count; i++)
-        if (strcmp(board->channels[i].key, key) == 0)
+        if (has_key(&board->channels[i], key))
             ok &= board_set_channel(board, i, text);
     return ok;
 }

@@ -96,7 +96,7 @@ static bool awaits_member(const struct machine_config *machine, const void *sour
 
 static void listen_to_source(const struct machine_config *machine, void *source, struct hearing *heard)
 {
-    const struct source_listener listener = {on_sample, on_link, on_notice, heard, NULL, NULL};
+    const struct source_listener listener = {on_sample, on_link, on_notice, heard, NULL, NULL, true};
     double deadline_s = clock_monotonic_s() + SOURCE_TIMEOUT_S;
     for (double end_s = deadline_s; !heard->link_error && clock_monotonic_s() < end_s;) {
         machine->source_driver->poll(source, 100, &listener);

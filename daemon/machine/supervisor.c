@@ -203,7 +203,8 @@ static void *run(void *argument)
 {
     struct supervisor *self = argument;
     thread_raise_priority();
-    const struct source_listener listener = {on_sample, on_link, on_notice, self, on_fact, on_variable};
+    const struct source_listener listener = {
+        on_sample, on_link, on_notice, self, on_fact, on_variable, .ignores_offers = true};
     while (!self->closing || (self->stopper.hold.active && !self->stopper.hold.has_failed)) {
         self->config->source_driver->poll(self->source, POLL_MS, &listener);
         double now_s = clock_monotonic_s();

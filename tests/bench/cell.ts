@@ -1,5 +1,5 @@
 // A whole cell through the optimised daemon, with MQTT and storage on. docs/figures.md describes each part.
-// Usage: scripts/bench cell [load [SECONDS] | stop | fast]
+// Usage: scripts/bench cell [load [SECONDS] | stop | fast | stored]
 import assert from "node:assert/strict";
 import { appendFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -20,7 +20,11 @@ const TARGET_CPU_PCT = 10;
 const TARGET_MIB = 150;
 const TARGET_MB_PER_DAY = 20;
 const USUAL_LOAD_S = 25;
+const SETTLING_S = 3;
 const DASHBOARD_S = 10;
+const STORING_MACHINES = 5;
+/** Longer than the ten minutes between the snapshots that go with the samples. */
+const STORING_S = 660;
 const STOPS = 200;
 const STOPS_BETWEEN_LOOKS = 10;
 const BIG_JOB_LINES = 2_000_000;
@@ -70,21 +74,20 @@ async function judgeCpu(what: string, daemon: Daemon, seconds: number): Promise<
   assert.ok(judged > 0.98 * MACHINES * RATE_HZ * seconds, `only ${judged} samples were judged in ${seconds} s`);
 }
 
-/** The folder is measured between two runs, with every file closed, so that nothing is left out or still in memory. */
+async function checkUndisturbed(daemon: Daemon): Promise<void> {
+  const stops = (await daemon.alarms()).filter(({ level }) => level === "stop");
+  assert.deepEqual(stops, [], "false stops");
+  assert.equal(await metricSum(daemon, "archive_lost_samples_total"), 0, "samples that were not stored");
+}
+
 async function measureLoad(scope: Scope, jobs: "shared" | "own", seconds: number): Promise<void> {
   const which = jobs === "own" ? `each with its own folder and job of ${OWN_JOB_LINES} lines` : "all on one job";
   console.log(`${MACHINES} armed machines cutting at ${RATE_HZ} Hz, ${which}`);
   const cell = await createCell(scope);
   const fleet = await Fleet.create(scope, cell, MACHINES, jobs);
-  const first = await cell.startDaemon(OPTIMISED_BINARY);
-  await fleet.startCutting(first);
-  await first.stop();
-  const data = join(cell.folder, "data");
-  const sizes = () => new Map(readdirSync(data).map((name) => [name, folderBytes(join(data, name))]));
-  const before = sizes();
-
   const daemon = await cell.startDaemon(OPTIMISED_BINARY);
-  await fleet.untilAll(daemon, "to be watched", ({ watching, mode }) => watching && mode === "armed");
+  await fleet.startCutting(daemon);
+  await sleep(SETTLING_S * 1000);
   await judgeCpu("Processor", daemon, seconds);
   await Scope.run(async (viewing) => {
     let isLost = false;
@@ -93,12 +96,24 @@ async function measureLoad(scope: Scope, jobs: "shared" | "own", seconds: number
     assert.ok(!isLost, "the dashboard kept its stream");
   });
   judge("Peak memory", peakMib(daemon.child.pid), "MiB", TARGET_MIB);
-  assert.deepEqual(
-    (await daemon.alarms()).filter(({ level }) => level === "stop"),
-    [],
-    "false stops",
-  );
-  assert.equal(await metricSum(daemon, "archive_lost_samples_total"), 0, "samples that were not stored");
+  await checkUndisturbed(daemon);
+}
+
+/** The folder is measured between two runs, with every file closed, so that nothing is left out or still in memory. */
+async function measureStored(scope: Scope): Promise<void> {
+  console.log(`${STORING_MACHINES} machines cutting at ${RATE_HZ} Hz for ${STORING_S} s`);
+  const cell = await createCell(scope);
+  const fleet = await Fleet.create(scope, cell, STORING_MACHINES, "shared");
+  const first = await cell.startDaemon(OPTIMISED_BINARY);
+  await fleet.startCutting(first);
+  await first.stop();
+  const data = join(cell.folder, "data");
+  const sizes = () => new Map(readdirSync(data).map((name) => [name, folderBytes(join(data, name))]));
+  const before = sizes();
+
+  const daemon = await cell.startDaemon(OPTIMISED_BINARY);
+  await sleep(STORING_S * 1000);
+  await checkUndisturbed(daemon);
   const machineDays = (await metricSum(daemon, "samples_total")) / RATE_HZ / 86_400;
   await daemon.stop();
   const grown = [...sizes()].map(([name, bytes]) => ({
@@ -225,9 +240,10 @@ const parts: Record<string, ((scope: Scope) => Promise<void>)[]> = {
   load: (["shared", "own"] as const).map((jobs) => (scope) => measureLoad(scope, jobs, Number(seconds))),
   stop: [true, false].map((mayRaisePriority) => (scope) => measureStop(scope, mayRaisePriority)),
   fast: [measureFast],
+  stored: [measureStored],
 };
 const chosen = part === undefined ? Object.values(parts).flat() : parts[part];
-assert.ok(chosen && Number(seconds) > 0, "usage: scripts/bench cell [load [SECONDS] | stop | fast]");
+assert.ok(chosen && Number(seconds) > 0, "usage: scripts/bench cell [load [SECONDS] | stop | fast | stored]");
 for (const measure of chosen) await Scope.run(measure);
 console.log(missCount === 0 ? "Every target is met." : `${missCount} of the targets MISSED.`);
 process.exitCode = missCount === 0 ? 0 : 1;

@@ -82,7 +82,7 @@ void rig_close(struct source_rig *rig)
 void rig_poll(struct source_rig *rig, int timeout_ms)
 {
     rig->driver->poll(rig->source, timeout_ms,
-                      &(struct source_listener){on_sample, on_link, on_notice, rig, NULL, NULL});
+                      &(struct source_listener){on_sample, on_link, on_notice, rig, NULL, NULL, false});
 }
 
 double rig_deadline_s(void)

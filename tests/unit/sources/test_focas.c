@@ -182,7 +182,7 @@ static void keep_fact(void *context, enum fact_use use, const char *name, const 
 static bool has_told(const char *words)
 {
     focas_source.poll(rig.source, 5,
-                      &(struct source_listener){keep_alarm, keep_link, keep_text, &facts, keep_fact, keep_text});
+                      &(struct source_listener){keep_alarm, keep_link, keep_text, &facts, keep_fact, keep_text, false});
     return strstr(facts.bytes, words);
 }
 

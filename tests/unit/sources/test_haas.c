@@ -351,7 +351,8 @@ static void check_writing(const char *write_reply, double stored, const char *ex
 
     rig->driver->set_variable(rig->source, 4);
     char *outcome = NULL;
-    const struct source_listener listener = {ignore_sample, ignore_link, ignore_notice, &outcome, NULL, keep_outcome};
+    const struct source_listener listener = {ignore_sample, ignore_link,  ignore_notice, &outcome,
+                                             NULL,          keep_outcome, false};
     for (double give_up_s = rig_deadline_s(); !outcome && tcp_clock_s() < give_up_s; serve(&control))
         rig->driver->poll(rig->source, 1, &listener);
     assert_contains(outcome, expected);
