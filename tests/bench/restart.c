@@ -56,14 +56,14 @@ static struct restart restart_at(int number, double ended_s)
     return (struct restart){fmax(ended_s / 2, ended_s - (number / 4 % 2 ? 20 : 0)), ended_s, back_s, back_s + 0.5};
 }
 
-static void try_sound(struct night *night, uint64_t seed, struct tally *tally)
+static void try_sound(struct long_run *long_run, uint64_t seed, struct tally *tally)
 {
-    struct night_outcome through = night_watch_through(night);
+    struct long_run_outcome through = long_run_watch_through(long_run);
     for (int i = 0; i < RESTARTS_PER_RUN; i++) {
-        struct restart restart = restart_at(i, night->samples[night->count * (size_t)(i + 1) / 15].time_s);
-        if (restart.back_s + 30 > night->samples[night->count - 1].time_s)
+        struct restart restart = restart_at(i, long_run->samples[long_run->count * (size_t)(i + 1) / 15].time_s);
+        if (restart.back_s + 30 > long_run->samples[long_run->count - 1].time_s)
             continue;
-        struct night_outcome outcome = night_watch_with(night, restart);
+        struct long_run_outcome outcome = long_run_watch_with(long_run, restart);
         tally->sound_count++;
         tally->false_stops += outcome.stop_count > through.stop_count;
         tally->false_warnings += outcome.warning_count > through.warning_count;
@@ -72,28 +72,28 @@ static void try_sound(struct night *night, uint64_t seed, struct tally *tally)
             printf("  seed %d: a false %s after an absence from %.0f to %.0f s\n", (int)seed,
                    outcome.stop_count > through.stop_count ? "stop" : "warning", restart.ended_s, restart.back_s);
     }
-    night_free(night);
+    long_run_free(long_run);
 }
 
-static void try_worn(struct night *night, uint64_t seed, struct tally *tally)
+static void try_worn(struct long_run *long_run, uint64_t seed, struct tally *tally)
 {
-    size_t due = night_watch_through(night).first_stop;
-    for (int i = 0; i < RESTARTS_PER_RUN && due < night->count; i++) {
-        struct restart restart = restart_at(i, night->samples[due * (size_t)(i + 8) / 21].time_s);
-        if (restart.back_s + 15 > night->samples[due].time_s)
+    size_t due = long_run_watch_through(long_run).first_stop;
+    for (int i = 0; i < RESTARTS_PER_RUN && due < long_run->count; i++) {
+        struct restart restart = restart_at(i, long_run->samples[due * (size_t)(i + 8) / 21].time_s);
+        if (restart.back_s + 15 > long_run->samples[due].time_s)
             continue;
-        struct night_outcome outcome = night_watch_with(night, restart);
+        struct long_run_outcome outcome = long_run_watch_with(long_run, restart);
         tally->worn_count++;
         tally->missed += outcome.stop_count == 0;
-        double extra_wear = night->wear[outcome.first_stop] - night->wear[due];
+        double extra_wear = long_run->wear[outcome.first_stop] - long_run->wear[due];
         if (outcome.stop_count > 0)
             add_figure(&tally->extra_wear, extra_wear);
         if (outcome.stop_count == 0 || fabs(extra_wear) > 0.04)
             printf("  seed %d: after an absence from %.0f to %.0f s, %s at %+.2f, and not at %.0f s\n", (int)seed,
                    restart.ended_s, restart.back_s, outcome.stop_count > 0 ? "stopped" : "still cutting", extra_wear,
-                   night->samples[due].time_s);
+                   long_run->samples[due].time_s);
     }
-    night_free(night);
+    long_run_free(long_run);
 }
 
 static void print_tally(const char *machine, struct tally *tally)
@@ -112,20 +112,20 @@ int main(int count, char **arguments)
     uint64_t first_seed = count > 2 ? strtoull(arguments[2], NULL, 10) : 1;
     struct tally mills = {0};
     struct tally lathes = {0};
-    struct night night;
+    struct long_run long_run;
     setlinebuf(stdout);
     for (uint64_t seed = first_seed; seed < first_seed + machine_count; seed++) {
-        night_on_mill(&night, seed, FAULT_NONE);
-        try_sound(&night, seed, &mills);
-        night_on_mill(&night, seed, FAULT_WEAR);
-        try_worn(&night, seed, &mills);
+        long_run_on_mill(&long_run, seed, FAULT_NONE);
+        try_sound(&long_run, seed, &mills);
+        long_run_on_mill(&long_run, seed, FAULT_WEAR);
+        try_worn(&long_run, seed, &mills);
     }
     print_tally("Mill", &mills);
     for (uint64_t seed = first_seed; seed < first_seed + machine_count; seed++) {
-        night_on_lathe(&night, seed, false);
-        try_sound(&night, seed, &lathes);
-        night_on_lathe(&night, seed, true);
-        try_worn(&night, seed, &lathes);
+        long_run_on_lathe(&long_run, seed, false);
+        try_sound(&long_run, seed, &lathes);
+        long_run_on_lathe(&long_run, seed, true);
+        try_worn(&long_run, seed, &lathes);
     }
     print_tally("Lathe", &lathes);
     return mills.false_stops + lathes.false_stops > 0;

@@ -5,7 +5,7 @@
 #include "tests/support/lathe_trial.h"
 #include "tests/support/shop_trial.h"
 
-struct night {
+struct long_run {
     struct sample *samples;
     size_t count;
     size_t capacity;
@@ -19,10 +19,10 @@ struct night {
 };
 
 /* The mill is stopped at a wear of 0.2, and the lathe at 0.45. Half of either report machine coordinates. */
-void night_on_mill(struct night *night, uint64_t seed, enum fault fault);
-void night_on_lathe(struct night *night, uint64_t seed, bool wears);
-void night_free(struct night *night);
-struct watcher *night_new_watcher(const struct night *night);
+void long_run_on_mill(struct long_run *long_run, uint64_t seed, enum fault fault);
+void long_run_on_lathe(struct long_run *long_run, uint64_t seed, bool wears);
+void long_run_free(struct long_run *long_run);
+struct watcher *long_run_new_watcher(const struct long_run *long_run);
 
 struct restart {
     double saved_s; /* the last snapshot: a clean end saves at `ended_s`, and a killed daemon some time before */
@@ -31,7 +31,7 @@ struct restart {
     double plan_ready_s;
 };
 
-struct night_outcome {
+struct long_run_outcome {
     size_t first_stop; /* the sample's index, or the count where there is none */
     size_t first_hold;
     int stop_count;
@@ -39,6 +39,6 @@ struct night_outcome {
     double found_after_s; /* from when the plan is ready again until the tool is placed */
 };
 
-struct night_outcome night_watch_through(const struct night *night);
+struct long_run_outcome long_run_watch_through(const struct long_run *long_run);
 /* A wear hold that was waiting is owed afterwards. No hold takes effect. */
-struct night_outcome night_watch_with(const struct night *night, struct restart restart);
+struct long_run_outcome long_run_watch_with(const struct long_run *long_run, struct restart restart);

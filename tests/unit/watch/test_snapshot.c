@@ -35,80 +35,81 @@ static void assert_same_verdicts(const struct verdict *one, const struct verdict
 }
 
 /* Returns the count of alarms. The copy is not told the machine's settings. */
-static size_t watch_beside_copies(struct night *night, int run_count)
+static size_t watch_beside_copies(struct long_run *long_run, int run_count)
 {
-    struct watcher *watcher = night_new_watcher(night);
-    struct watcher *copy = night_new_watcher(night);
+    struct watcher *watcher = long_run_new_watcher(long_run);
+    struct watcher *copy = long_run_new_watcher(long_run);
     size_t alarm_count = 0;
-    for (size_t i = 0; i < night->count * (size_t)run_count; i++) {
+    for (size_t i = 0; i < long_run->count * (size_t)run_count; i++) {
         if (i % 53 == 0)
-            copy = copy_of(copy, SNAPSHOT_FOR_REPLAY, &(struct watch_settings){0}, &night->plan);
+            copy = copy_of(copy, SNAPSHOT_FOR_REPLAY, &(struct watch_settings){0}, &long_run->plan);
         struct verdict original;
         struct verdict copied;
-        watcher_step(watcher, &night->samples[i % night->count], &original);
-        watcher_step(copy, &night->samples[i % night->count], &copied);
+        watcher_step(watcher, &long_run->samples[i % long_run->count], &original);
+        watcher_step(copy, &long_run->samples[i % long_run->count], &copied);
         assert_same_verdicts(&original, &copied);
         alarm_count += original.alarm_count;
     }
     watcher_free(watcher);
     watcher_free(copy);
-    night_free(night);
+    long_run_free(long_run);
     return alarm_count;
 }
 
 static void a_restored_watcher_gives_the_same_verdicts_to_the_last_bit(void **state)
 {
     (void)state;
-    struct night night;
+    struct long_run long_run;
     for (enum fault fault = FAULT_COLLISION; fault <= FAULT_WEAR; fault++) {
-        night_on_mill(&night, fault, fault);
-        assert_true(watch_beside_copies(&night, 1) > 0);
+        long_run_on_mill(&long_run, fault, fault);
+        assert_true(watch_beside_copies(&long_run, 1) > 0);
     }
-    night_on_lathe(&night, 1, true);
-    assert_true(watch_beside_copies(&night, 1) > 0);
-    night_on_mill(&night, 2, FAULT_NONE);
-    night.plan.route = NULL;
-    watch_beside_copies(&night, 2);
+    long_run_on_lathe(&long_run, 1, true);
+    assert_true(watch_beside_copies(&long_run, 1) > 0);
+    long_run_on_mill(&long_run, 2, FAULT_NONE);
+    long_run.plan.route = NULL;
+    watch_beside_copies(&long_run, 2);
 }
 
-static double time_of_wear(const struct night *night, double wear)
+static double time_of_wear(const struct long_run *long_run, double wear)
 {
     size_t i = 0;
-    while (i + 1 < night->count && night->wear[i] < wear)
+    while (i + 1 < long_run->count && long_run->wear[i] < wear)
         i++;
-    return night->samples[i].time_s;
+    return long_run->samples[i].time_s;
 }
 
-static void assert_stopped_alike(struct night *night)
+static void assert_stopped_alike(struct long_run *long_run)
 {
-    struct night_outcome through = night_watch_through(night);
-    assert_true(through.first_hold < night->count);
-    double ended_s = time_of_wear(night, night->wear[through.first_stop] * 2 / 3);
-    struct night_outcome killed =
-        night_watch_with(night, (struct restart){ended_s - 20, ended_s, ended_s + 6, ended_s + 7});
-    assert_near(night->wear[killed.first_stop], night->wear[through.first_stop], 0.03);
+    struct long_run_outcome through = long_run_watch_through(long_run);
+    assert_true(through.first_hold < long_run->count);
+    double ended_s = time_of_wear(long_run, long_run->wear[through.first_stop] * 2 / 3);
+    struct long_run_outcome killed =
+        long_run_watch_with(long_run, (struct restart){ended_s - 20, ended_s, ended_s + 6, ended_s + 7});
+    assert_near(long_run->wear[killed.first_stop], long_run->wear[through.first_stop], 0.03);
     assert_int_equal(killed.warning_count, through.warning_count);
 
-    ended_s = night->samples[through.first_hold + 1].time_s;
-    struct night_outcome after = night_watch_with(night, (struct restart){ended_s, ended_s, ended_s + 2, ended_s + 3});
+    ended_s = long_run->samples[through.first_hold + 1].time_s;
+    struct long_run_outcome after =
+        long_run_watch_with(long_run, (struct restart){ended_s, ended_s, ended_s + 2, ended_s + 3});
     assert_int_equal(after.stop_count, through.stop_count);
-    night_free(night);
+    long_run_free(long_run);
 }
 
 static void a_worn_tool_is_stopped_at_the_same_wear_and_once(void **state)
 {
     (void)state;
-    struct night night;
-    night_on_mill(&night, 9, FAULT_WEAR);
-    assert_stopped_alike(&night);
-    night_on_lathe(&night, 2, true);
-    assert_stopped_alike(&night);
+    struct long_run long_run;
+    long_run_on_mill(&long_run, 9, FAULT_WEAR);
+    assert_stopped_alike(&long_run);
+    long_run_on_lathe(&long_run, 2, true);
+    assert_stopped_alike(&long_run);
 }
 
 /* The first half of one run is watched, and after an absence the second half of the other. */
-static struct shop_outcome watch_halves(struct night *before, const struct night *after, double away_s)
+static struct shop_outcome watch_halves(struct long_run *before, const struct long_run *after, double away_s)
 {
-    struct watcher *watcher = night_new_watcher(before);
+    struct watcher *watcher = long_run_new_watcher(before);
     double middle_s = fmin(before->mill.run.opens_s, before->samples[before->count / 2].time_s);
     assert_int_equal(shop_watch(watcher, &before->mill.run, middle_s).stop_count, 0);
     watcher = copy_of(watcher, SNAPSHOT_FOR_RESTART, &before->settings, &(struct followed_plan){0});
@@ -125,11 +126,11 @@ static struct shop_outcome watch_halves(struct night *before, const struct night
 static void what_changed_meanwhile_stops_nothing(void **state)
 {
     (void)state;
-    struct night before;
-    struct night after;
-    night_on_mill(&before, 9, FAULT_WEAR);
+    struct long_run before;
+    struct long_run after;
+    long_run_on_mill(&before, 9, FAULT_WEAR);
 
-    night_on_mill(&after, 9, FAULT_NONE);
+    long_run_on_mill(&after, 9, FAULT_NONE);
     assert_int_equal(watch_halves(&before, &after, 40).stop_count, 0);
     after.mill.order.hardness *= 1.3;
     trial_record(&after.mill);
@@ -146,21 +147,21 @@ static void what_changed_meanwhile_stops_nothing(void **state)
     after.plan.route = changed;
     assert_int_equal(watch_halves(&before, &after, 2).stop_count, 0);
     route_free(changed);
-    night_free(&after);
+    long_run_free(&after);
 
-    night_on_mill(&after, 12, FAULT_NONE);
+    long_run_on_mill(&after, 12, FAULT_NONE);
     after.mill.machine = before.mill.machine;
     trial_record(&after.mill);
     assert_int_equal(watch_halves(&before, &after, 40).stop_count, 0);
-    night_free(&after);
-    night_free(&before);
+    long_run_free(&after);
+    long_run_free(&before);
 }
 
-static bool restore(const struct night *night, const struct text *bytes, size_t size, const char *cause)
+static bool restore(const struct long_run *long_run, const struct text *bytes, size_t size, const char *cause)
 {
     struct diagnostics diagnostics = {0};
-    struct watcher *watcher = watcher_new(&night->settings);
-    bool ok = watcher_restore_snapshot(watcher, "saved", bytes->bytes, size, &night->plan, &diagnostics);
+    struct watcher *watcher = watcher_new(&long_run->settings);
+    bool ok = watcher_restore_snapshot(watcher, "saved", bytes->bytes, size, &long_run->plan, &diagnostics);
     assert_true(ok || strstr(diag_first_error(&diagnostics), cause));
     diag_free(&diagnostics);
     watcher_free(watcher);
@@ -170,17 +171,17 @@ static bool restore(const struct night *night, const struct text *bytes, size_t 
 static void damaged_or_later_bytes_are_refused(void **state)
 {
     (void)state;
-    struct night night;
-    night_on_mill(&night, 2, FAULT_NONE);
-    struct watcher *watcher = night_new_watcher(&night);
-    shop_watch(watcher, &night.mill.run, 60);
+    struct long_run long_run;
+    long_run_on_mill(&long_run, 2, FAULT_NONE);
+    struct watcher *watcher = long_run_new_watcher(&long_run);
+    shop_watch(watcher, &long_run.mill.run, 60);
     struct text bytes = {0};
     assert_true(watcher_save_snapshot(watcher, SNAPSHOT_FOR_REPLAY, &bytes));
-    assert_true(restore(&night, &bytes, bytes.size, ""));
+    assert_true(restore(&long_run, &bytes, bytes.size, ""));
     for (size_t at = 0; at < bytes.size; at += 499) {
-        assert_false(restore(&night, &bytes, at, "damaged"));
+        assert_false(restore(&long_run, &bytes, at, "damaged"));
         bytes.bytes[at] ^= 4;
-        assert_false(restore(&night, &bytes, bytes.size, "damaged"));
+        assert_false(restore(&long_run, &bytes, bytes.size, "damaged"));
         bytes.bytes[at] ^= 4;
     }
     /* The version is the first number, and follows its code. */
@@ -188,10 +189,10 @@ static void damaged_or_later_bytes_are_refused(void **state)
     uint64_t hash = hash_bytes(HASH_START, bytes.bytes, bytes.size - sizeof hash);
     for (size_t i = 0; i < sizeof hash; i++)
         bytes.bytes[bytes.size - sizeof hash + i] = (char)(hash >> 8 * i);
-    assert_false(restore(&night, &bytes, bytes.size, "a later cutwatch"));
+    assert_false(restore(&long_run, &bytes, bytes.size, "a later cutwatch"));
     text_free(&bytes);
     watcher_free(watcher);
-    night_free(&night);
+    long_run_free(&long_run);
 }
 
 int main(void)
