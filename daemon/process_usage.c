@@ -2,31 +2,10 @@
 
 #include <dirent.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
-#include <unistd.h>
 
-#include "daemon/files/file.h"
-
-/* The fields of /proc/self/stat, as proc(5) numbers them. */
-enum {
-    STAT_NAME = 2,
-    STAT_THREADS = 20,
-    STAT_START_TICKS = 22,
-    STAT_RESIDENT_PAGES = 24,
-    MAX_STAT_BYTES = 4096
-};
-
-/* The name may hold blanks and brackets, so the count starts behind it. */
-static double stat_field(const struct text *stat, int number)
-{
-    const char *at = stat->size > 0 ? strrchr(stat->bytes, ')') : NULL;
-    for (int field = STAT_NAME; at && field < number; field++)
-        at = strchr(at + 1, ' ');
-    return at ? strtod(at, NULL) : NAN;
-}
+#include "daemon/process_stat.h"
 
 static double clock_s(clockid_t clock)
 {
@@ -48,22 +27,16 @@ static double count_descriptors(void)
 
 struct process_usage process_usage_read(void)
 {
-    struct text stat = {0};
-    struct diagnostics ignored = {0};
-    if (!file_read("/proc/self/stat", MAX_STAT_BYTES, &stat, &ignored))
-        text_clear(&stat);
+    struct process_stat stat;
+    bool is_known = process_stat_read(0, &stat);
     struct rlimit limit;
     bool has_limit = getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    double started_s = stat_field(&stat, STAT_START_TICKS) / (double)sysconf(_SC_CLK_TCK);
-    struct process_usage usage = {
-        .resident_bytes = stat_field(&stat, STAT_RESIDENT_PAGES) * (double)sysconf(_SC_PAGESIZE),
+    return (struct process_usage){
+        .resident_bytes = is_known ? (double)stat.resident_bytes : NAN,
         .cpu_s = clock_s(CLOCK_PROCESS_CPUTIME_ID),
-        .uptime_s = floor(clock_s(CLOCK_BOOTTIME) - started_s),
-        .thread_count = stat_field(&stat, STAT_THREADS),
+        .uptime_s = is_known ? floor(clock_s(CLOCK_BOOTTIME) - stat.started_s) : NAN,
+        .thread_count = is_known ? (double)stat.thread_count : NAN,
         .descriptor_count = count_descriptors(),
         .descriptor_limit = has_limit ? (double)limit.rlim_cur : NAN,
     };
-    diag_free(&ignored);
-    text_free(&stat);
-    return usage;
 }

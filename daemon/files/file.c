@@ -88,6 +88,11 @@ bool file_rename_to_new(const char *from, const char *to)
     return errno == ENOENT && rename(from, to) == 0;
 }
 
+bool file_is_absent(const char *path)
+{
+    return access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
+}
+
 char *file_set_aside(const char *path)
 {
     for (unsigned number = 1;; number++) {

@@ -6,6 +6,9 @@
 /* Appends the file's bytes to `out`. A file over `limit_bytes` is refused. */
 bool file_read(const char *path, size_t limit_bytes, struct text *out, struct diagnostics *diagnostics);
 
+/* It is known not to be there. False also where that cannot be told, so that reading it shows the fault. */
+bool file_is_absent(const char *path);
+
 /* Replaces the file in one step, so that a crash or a full disk leaves the old one whole. */
 bool file_replace(const char *path, const void *bytes, size_t size, struct diagnostics *diagnostics);
 

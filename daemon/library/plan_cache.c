@@ -96,7 +96,7 @@ static void restore_warnings(const cJSON *heading, const struct setup *setup, st
     for (const cJSON *item = list ? list->child : NULL; item; item = item->next) {
         double file = number_in(item, "file");
         double line = number_in(item, "line");
-        const char *message = cJSON_GetStringValue(cJSON_GetObjectItem(item, "message"));
+        const char *message = json_text(item, "message");
         if (message && line >= 0 && line <= UINT32_MAX)
             diag_warning(warnings,
                          file >= 0 && file < (double)setup->file_count ? setup->files[(size_t)file].name : NULL,

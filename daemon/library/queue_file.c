@@ -64,7 +64,7 @@ bool queue_save(const struct queue *queue, const struct queued_job *items, size_
 
 static const char *text_in(const cJSON *object, const char *name)
 {
-    const char *text = cJSON_GetStringValue(cJSON_GetObjectItem(object, name));
+    const char *text = json_text(object, name);
     return text ? text : "";
 }
 
@@ -110,7 +110,7 @@ static void start_without_queue(const struct queue *queue)
 
 static bool load(struct queue *queue)
 {
-    if (access(queue->path, F_OK) != 0)
+    if (file_is_absent(queue->path))
         return true;
     struct text bytes = {0};
     struct diagnostics faults = {0};
@@ -119,8 +119,7 @@ static bool load(struct queue *queue)
                       : NULL;
     log_diagnostics("jobs", &faults);
     const cJSON *jobs = cJSON_GetObjectItem(json, "jobs");
-    bool is_understood =
-        cJSON_GetNumberValue(cJSON_GetObjectItem(json, "version")) == QUEUE_VERSION && cJSON_IsArray(jobs);
+    bool is_understood = json_whole(json, "version", 0) == QUEUE_VERSION && cJSON_IsArray(jobs);
     if (!is_understood)
         start_without_queue(queue);
     bool ok = !is_understood || take_items(queue, jobs);

@@ -33,7 +33,7 @@ static void forget_corrections(const struct upload *upload, const char *name)
 {
     cJSON *list = cJSON_GetObjectItem(upload->record, "corrections");
     for (int i = cJSON_GetArraySize(list) - 1; i >= 0; i--)
-        if (text_equal(cJSON_GetStringValue(cJSON_GetObjectItem(cJSON_GetArrayItem(list, i), "file")), name))
+        if (text_equal(json_text(cJSON_GetArrayItem(list, i), "file"), name))
             cJSON_DeleteItemFromArray(list, i);
 }
 

@@ -24,7 +24,7 @@ enum {
 
 const char *upload_text(const struct upload *upload, const char *field)
 {
-    return cJSON_GetStringValue(cJSON_GetObjectItem(upload->record, field));
+    return json_text(upload->record, field);
 }
 
 void upload_free(struct upload *upload)
@@ -88,8 +88,8 @@ static bool is_understood(cJSON *record)
 {
     const struct upload upload = {.record = record};
     const char *job_file = upload_text(&upload, "job_file");
-    return cJSON_GetNumberValue(cJSON_GetObjectItem(record, "version")) == RECORD_VERSION &&
-           upload_text(&upload, "name") && job_file && job_is_job_file(job_file) && !strchr(job_file, '/') &&
+    return json_whole(record, "version", 0) == RECORD_VERSION && upload_text(&upload, "name") && job_file &&
+           job_is_job_file(job_file) && !strchr(job_file, '/') &&
            cJSON_IsArray(cJSON_GetObjectItem(record, "corrections"));
 }
 
@@ -103,7 +103,7 @@ static bool load(struct upload_list *list, const char *id)
     struct diagnostics faults = {0};
     cJSON *record = NULL;
     bool ok = true;
-    if (access(path, F_OK) != 0 && errno == ENOENT) {
+    if (file_is_absent(path)) {
         upload_list_remove(list, id, &faults);
     } else if (file_read(path, RECORD_LIMIT_BYTES, &bytes, &faults)) {
         record = cJSON_ParseWithLength(bytes.bytes, bytes.size);

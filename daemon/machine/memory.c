@@ -3,32 +3,21 @@
 #include <stdlib.h>
 
 #include "core/base/hash.h"
-#include "daemon/files/file.h"
-#include "daemon/log.h"
+#include "daemon/machine/own_file.h"
 
 static const double SAVE_INTERVAL_S = 10;
-
-static void learn_afresh(const char *machine, const char *path, const struct diagnostics *diagnostics)
-{
-    char *cause = diag_describe_first_error(diagnostics);
-    char *aside = file_set_aside(path);
-    log_warning(machine, "%s; learning afresh%s%s", cause ? cause : path, aside ? ", and keeping the file as " : "",
-                aside ? aside : "");
-    free(aside);
-    free(cause);
-}
 
 bool memory_files_load(struct memory_files *files, const char *data_dir, const char *machine, struct watcher *watcher)
 {
     *files = (struct memory_files){.machine = machine, .saved_s = -INFINITY};
     for (int i = 0; i < MEMORY_PART_COUNT; i++) {
-        files->paths[i] = text_format("%s/machines/%s/%s", data_dir, machine, memory_parts[i].file_name);
+        files->paths[i] = own_file_path(data_dir, machine, memory_parts[i].file_name);
         if (!files->paths[i])
             return false;
         struct diagnostics diagnostics = {0};
         if (!memory_part_read(&memory_parts[i], files->paths[i], watcher, i == 0 ? &files->learned_hash : NULL,
                               &diagnostics))
-            learn_afresh(machine, files->paths[i], &diagnostics);
+            own_file_set_aside(machine, files->paths[i], &diagnostics, "learning afresh");
         files->saved_revisions[i] = memory_parts[i].revision(watcher);
         diag_free(&diagnostics);
     }

@@ -1,8 +1,5 @@
 #include "daemon/machine/memory_part.h"
 
-#include <errno.h>
-#include <unistd.h>
-
 #include "core/base/hash.h"
 #include "daemon/files/file.h"
 
@@ -30,7 +27,7 @@ const struct memory_part memory_parts[MEMORY_PART_COUNT] = {
 bool memory_part_read(const struct memory_part *part, const char *path, struct watcher *watcher, uint64_t *hash,
                       struct diagnostics *diagnostics)
 {
-    if (access(path, F_OK) != 0 && errno == ENOENT)
+    if (file_is_absent(path))
         return true;
     struct text bytes = {0};
     bool ok = file_read(path, MAX_FILE_BYTES, &bytes, diagnostics) && part->load(watcher, path, &bytes, diagnostics);

@@ -1,6 +1,5 @@
 #include "daemon/machine/mode_choice.h"
 
-#include <cjson/cJSON.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,7 +7,9 @@
 #include <unistd.h>
 
 #include "daemon/files/file.h"
+#include "daemon/json.h"
 #include "daemon/log.h"
+#include "daemon/machine/own_file.h"
 
 enum {
     FORMAT_VERSION = 1,
@@ -29,16 +30,15 @@ const char *mode_name(bool armed)
 
 static char *path_of(const char *data_dir, const struct machine_config *machine)
 {
-    return text_format("%s/machines/%s/mode.json", data_dir, machine->name);
+    return own_file_path(data_dir, machine->name, "mode.json");
 }
 
 /* Only a choice against the configuration is kept. So one that agrees with it shows that the file has been changed. */
 static enum choice judge(const cJSON *json, const struct machine_config *machine)
 {
-    const char *mode = cJSON_GetStringValue(cJSON_GetObjectItem(json, "mode"));
+    const char *mode = json_text(json, "mode");
     bool armed = text_equal(mode, mode_name(true));
-    if (cJSON_GetNumberValue(cJSON_GetObjectItem(json, "version")) != FORMAT_VERSION ||
-        !text_equal(mode, mode_name(armed)))
+    if (json_whole(json, "version", 0) != FORMAT_VERSION || !text_equal(mode, mode_name(armed)))
         return CHOICE_UNREADABLE;
     return armed == machine->armed || !machine->stop.url ? CHOICE_VOID : CHOICE_HOLDS;
 }
@@ -47,7 +47,7 @@ static enum choice read_choice(const char *path, const struct machine_config *ma
 {
     if (!path)
         return CHOICE_UNREADABLE;
-    if (access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR))
+    if (file_is_absent(path))
         return CHOICE_NONE;
     struct text text = {0};
     struct diagnostics ignored = {0};
@@ -104,18 +104,16 @@ bool mode_choice_load(const char *data_dir, const struct machine_config *machine
 bool mode_choice_save(const char *data_dir, const struct machine_config *machine, bool armed,
                       struct diagnostics *diagnostics)
 {
-    char *folder = text_format("%s/machines/%s", data_dir, machine->name);
     char *path = path_of(data_dir, machine);
     char *text = text_format("{\"version\": %d, \"mode\": \"%s\"}\n", FORMAT_VERSION, mode_name(armed));
     bool ok;
-    if (!folder || !path || !text)
+    if (!path || !text)
         ok = diag_out_of_memory(diagnostics);
     else if (armed == machine->armed)
         ok = forget(path, diagnostics);
     else
-        ok = file_make_folder(folder, diagnostics) && file_replace(path, text, strlen(text), diagnostics);
+        ok = file_make_folder_of(path, diagnostics) && file_replace(path, text, strlen(text), diagnostics);
     free(text);
     free(path);
-    free(folder);
     return ok;
 }

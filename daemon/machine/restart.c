@@ -1,14 +1,13 @@
 #include "daemon/machine/restart.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "core/watch/snapshot.h"
 #include "daemon/clock.h"
 #include "daemon/files/file.h"
 #include "daemon/log.h"
+#include "daemon/machine/own_file.h"
 #include "daemon/machine/restart_file.h"
 #include "daemon/machine/supervisor_data.h"
 #include "daemon/trouble.h"
@@ -29,16 +28,6 @@ static const double UNKNOWN_GAP_S = 3600;
 
 static const struct trouble_kind WENT_UNWATCHED = {
     .name = "went_unwatched", .title = "{} was not watched for a time", .lasts_s = 3600, .is_about_machine = true};
-
-static void set_aside(const struct supervisor *self, const struct diagnostics *diagnostics)
-{
-    char *cause = diag_describe_first_error(diagnostics);
-    char *aside = file_set_aside(self->restart.path);
-    log_warning(self->config->name, "%s; going on from learned.txt alone%s%s", cause ? cause : self->restart.path,
-                aside ? ", and keeping the file as " : "", aside ? aside : "");
-    free(aside);
-    free(cause);
-}
 
 /* Somebody who removes learned.txt, or puts another in its place, means that to count. */
 static bool is_outdated(const struct restart_record *record, const struct memory_files *memory)
@@ -140,7 +129,7 @@ static void take_up(struct supervisor *self, struct restart_record *record, bool
 bool restart_load(struct supervisor *self)
 {
     struct restart *restart = &self->restart;
-    *restart = (struct restart){.path = text_format("%s/machines/%s/restart.bin", self->data_dir, self->config->name),
+    *restart = (struct restart){.path = own_file_path(self->data_dir, self->config->name, "restart.bin"),
                                 .begun_s = clock_monotonic_s(),
                                 .saved_s = -INFINITY};
     if (!restart->path)
@@ -148,8 +137,7 @@ bool restart_load(struct supervisor *self)
     struct diagnostics diagnostics = {0};
     struct restart_record record = {0};
     struct text bytes = {0};
-    bool is_absent = access(restart->path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
-    size_t line_size = !is_absent && file_read(restart->path, MAX_FILE_BYTES, &bytes, &diagnostics)
+    size_t line_size = !file_is_absent(restart->path) && file_read(restart->path, MAX_FILE_BYTES, &bytes, &diagnostics)
                            ? restart_record_read(&record, restart->path, &bytes, &diagnostics)
                            : 0;
     if (line_size > 0)
@@ -158,7 +146,7 @@ bool restart_load(struct supervisor *self)
                     watcher_restore_snapshot(self->watcher, restart->path, bytes.bytes + line_size,
                                              bytes.size - line_size, &(struct followed_plan){0}, &diagnostics));
     if (diagnostics.error_count > 0)
-        set_aside(self, &diagnostics);
+        own_file_set_aside(self->config->name, restart->path, &diagnostics, "going on from learned.txt alone");
     aftermath_begin(&restart->aftermath, &self->stopper, restart->begun_s);
     free((char *)record.held_for.message);
     text_free(&bytes);

@@ -47,8 +47,8 @@ static void reap(struct worker *worker)
 
 static void measure(struct worker *worker, double now_s)
 {
-    struct process_usage usage;
-    if (now_s - worker->measured_s < BUSY_ROUND_S / 2 || !process_measure(worker->pid, &usage))
+    struct process_stat usage;
+    if (now_s - worker->measured_s < BUSY_ROUND_S / 2 || !process_stat_read(worker->pid, &usage))
         return;
     double worked_s = usage.cpu_s - worker->usage.cpu_s;
     bool has_slept = !usage.wants_processor && worked_s == 0;

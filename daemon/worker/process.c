@@ -15,12 +15,7 @@
 #include "daemon/worker/task.h"
 
 enum {
-    MOST_KERNEL_FILE_BYTES = 1 << 16,
-    /* Fields of /proc/PID/stat, numbered as in proc(5). */
-    STATE_FIELD = 3,
-    USER_TIME_FIELD = 14,
-    SYSTEM_TIME_FIELD = 15,
-    RESIDENT_FIELD = 24
+    MOST_KERNEL_FILE_BYTES = 1 << 16
 };
 
 static int choose_descriptors(posix_spawn_file_actions_t *actions, int socket)
@@ -88,24 +83,6 @@ static char *read_kernel_file(char *path)
     diag_free(&ignored);
     free(path);
     return text.bytes;
-}
-
-bool process_measure(pid_t pid, struct process_usage *usage)
-{
-    char *line = read_kernel_file(text_format("/proc/%ld/stat", (long)pid));
-    char *rest = line ? strrchr(line, ')') : NULL;
-    *usage = (struct process_usage){0};
-    int number = STATE_FIELD - 1;
-    for (const char *field; number <= RESIDENT_FIELD && (field = strsep(&rest, " ")); number++) {
-        if (number == STATE_FIELD)
-            usage->wants_processor = field[0] == 'R';
-        else if (number == USER_TIME_FIELD || number == SYSTEM_TIME_FIELD)
-            usage->cpu_s += strtod(field, NULL) / (double)sysconf(_SC_CLK_TCK);
-        else if (number == RESIDENT_FIELD)
-            usage->resident_bytes = strtoull(field, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE);
-    }
-    free(line);
-    return number > RESIDENT_FIELD;
 }
 
 void process_make_idle(pid_t pid)

@@ -1,7 +1,6 @@
 /* What Linux has to do and to say about a worker's process. */
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
 
@@ -9,13 +8,6 @@
  * other end of `*socket`, and no other descriptor. It dies with the calling thread. Returns 0, or an errno. */
 int process_start(pid_t *pid, int *socket);
 
-struct process_usage {
-    size_t resident_bytes;
-    double cpu_s;
-    bool wants_processor;
-};
-
-bool process_measure(pid_t pid, struct process_usage *usage);
 /* From now on it runs only where nothing else wants to. */
 void process_make_idle(pid_t pid);
 

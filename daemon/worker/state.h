@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "daemon/process_stat.h"
 #include "daemon/thread.h"
 #include "daemon/worker/process.h"
 #include "daemon/worker/workers.h"
@@ -42,7 +43,7 @@ struct worker {
     pid_t pid;
     int start_error;
     int wait_status;
-    struct process_usage usage;
+    struct process_stat usage;
     size_t expected_bytes; /* from an earlier try */
     double since_s;        /* when it was last hired or let go */
     double measured_s;
