@@ -391,8 +391,11 @@ static void read_spindle(struct step *step)
         read_steady_spindle(step);
     if (isnan(step->sample->load_pct))
         return;
-    if (now_s - watcher->load_seen_at_s > load_dropout_s)
+    if (now_s - watcher->load_seen_at_s > load_dropout_s) {
         watcher->load_returned_at_s = now_s;
+        /* A spindle that was started unseen may be cutting by now, and that load must not pass for friction. */
+        watcher->spindle.started_from_rest = false;
+    }
     watcher->load_seen_at_s = now_s;
 }
 

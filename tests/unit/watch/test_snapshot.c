@@ -157,6 +157,33 @@ static void what_changed_meanwhile_stops_nothing(void **state)
     long_run_free(&before);
 }
 
+/* The spindle stands for 2 s, and after the gap it turns under a steady load while the tool is fed. */
+static double friction_after_start(double gap_s, double load_pct)
+{
+    struct watcher *watcher = watcher_new(&(struct watch_settings){0});
+    assert_non_null(watcher);
+    struct verdict verdict;
+    for (int tenth = 0; tenth < 80; tenth++) {
+        bool turns = tenth >= 20;
+        struct sample sample = sample_unavailable(tenth / 10.0 + (turns ? gap_s : 0));
+        sample.position_mm = (struct vec3){tenth, 0, 0};
+        sample.feed_mm_min = 600;
+        sample.rpm = turns ? 2000 : 0;
+        sample.load_pct = turns ? load_pct + 0.1 * (tenth % 2) : 0;
+        watcher_step(watcher, &sample, &verdict);
+    }
+    watcher_free(watcher);
+    return verdict.friction_pct;
+}
+
+/* Taken for friction, a cut's load would make the lighter cuts after it look like a broken tool. */
+static void a_spindle_that_started_unseen_is_not_taken_to_be_in_the_air(void **state)
+{
+    (void)state;
+    assert_near(friction_after_start(0, 5), 5, 0.2);
+    assert_true(isnan(friction_after_start(15, 25)));
+}
+
 static bool restore(const struct long_run *long_run, const struct text *bytes, size_t size, const char *cause)
 {
     struct diagnostics diagnostics = {0};
@@ -201,6 +228,7 @@ int main(void)
         cmocka_unit_test(a_restored_watcher_gives_the_same_verdicts_to_the_last_bit),
         cmocka_unit_test(a_worn_tool_is_stopped_at_the_same_wear_and_once),
         cmocka_unit_test(what_changed_meanwhile_stops_nothing),
+        cmocka_unit_test(a_spindle_that_started_unseen_is_not_taken_to_be_in_the_air),
         cmocka_unit_test(damaged_or_later_bytes_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
