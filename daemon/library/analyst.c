@@ -287,6 +287,15 @@ void analyst_forget(struct analyst *analyst, const char *id)
     pthread_mutex_unlock(&analyst->lock);
 }
 
+void analyst_forget_failures(struct analyst *analyst)
+{
+    pthread_mutex_lock(&analyst->lock);
+    for (struct task *task = analyst->tasks; task; task = task->next)
+        task->is_dropped |= task->state == TASK_FAILED;
+    pthread_cond_signal(&analyst->wake);
+    pthread_mutex_unlock(&analyst->lock);
+}
+
 cJSON *analyst_to_json(struct analyst *analyst, const struct job_entry *entry)
 {
     static const char *const state_names[] = {"none", "waiting", "working", "ready", "failed"};

@@ -23,6 +23,8 @@ void analyst_stop(struct analyst *analyst);
 bool analyst_assign(struct analyst *analyst, struct job_entry *entry, bool option, struct refusal *refusal);
 /* Drops the work on a job, with its files. */
 void analyst_forget(struct analyst *analyst, const char *id);
+/* Drops the work that has failed, so that it is done again when it is next asked for. */
+void analyst_forget_failures(struct analyst *analyst);
 /* {"state", "progress", "error"} and the results so far. `entry` may be NULL. NULL when memory is short. */
 cJSON *analyst_to_json(struct analyst *analyst, const struct job_entry *entry);
 /* A new string with the folder of finished work on this version of the job, or NULL. */

@@ -51,6 +51,8 @@ void folder_scan_now(struct job_folder *folder);
 /* The bodies of the two threads, whose argument is the folder. */
 void *scanner_run(void *argument);
 void *planner_run(void *argument);
+/* Gives another turn to each job whose last one failed. */
+void planner_retry_failures(struct job_folder *folder);
 
 /* planning.c. Returns once a worker has made the job's plan, or has examined it; or has failed. */
 void planning_take_turn(struct job_entry *entry, bool only_examines);

@@ -41,6 +41,15 @@ bool library_set_machines(struct library *library, const struct machine_config *
     return ok;
 }
 
+void library_set_limits(struct library *library, const struct worker_limits *limits)
+{
+    if (!workers_set_limits(library->planning.workers, limits))
+        return;
+    for (size_t i = 0; i < library->folder_count; i++)
+        planner_retry_failures(library->folders[i]);
+    analyst_forget_failures(library->reviewer);
+}
+
 static bool start_folders(struct library *library, const struct config *config, struct diagnostics *diagnostics)
 {
     const struct machine_config *machines[CONFIG_MAX_MACHINES];

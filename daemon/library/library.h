@@ -36,6 +36,8 @@ bool library_prepare_for(const struct machine_config *machine, struct diagnostic
  * After an error some lack their folders. */
 bool library_set_machines(struct library *library, const struct machine_config *const *machines, size_t count,
                           struct diagnostics *diagnostics);
+/* For the same thread. Where a limit has risen, work that has failed is tried again. */
+void library_set_limits(struct library *library, const struct worker_limits *limits);
 /* For the same thread: frees what is left of folders that no machine has any more. True while some remain. */
 bool library_tidy(struct library *library);
 

@@ -161,6 +161,16 @@ static double take_next_step(struct job_folder *folder, struct work **works)
     return entry ? begin_in_background(folder, works, entry) : next_retry_s(folder);
 }
 
+void planner_retry_failures(struct job_folder *folder)
+{
+    pthread_mutex_lock(&folder->lock);
+    for (size_t i = 0; i < folder->entry_count; i++)
+        if (folder->entries[i]->failure_count > 0)
+            folder->entries[i]->retry_s = 0;
+    pthread_cond_signal(&folder->wake_planner);
+    pthread_mutex_unlock(&folder->lock);
+}
+
 void *planner_run(void *argument)
 {
     struct job_folder *folder = argument;

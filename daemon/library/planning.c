@@ -142,7 +142,7 @@ static void tell(const struct turn *turn, enum job_state state)
         trouble_raise(&SIMULATION_FAILED, name, "%s. A machine that runs it has no plan to be watched against. %s",
                       cause,
                       isfinite(retry_delay_s(turn)) ? "It will be tried again."
-                                                    : "It is not tried again until it changes or cutwatch restarts.");
+                                                    : "It is not tried again until it changes, or a limit is raised.");
     free(cause);
 }
 

@@ -11,7 +11,6 @@
 #include "daemon/service/contacts.h"
 #include "daemon/service/parts.h"
 #include "daemon/trouble.h"
-#include "daemon/worker/workers.h"
 
 /* A change that waits has to catch the short pause between two cycles. */
 static const double TEND_WAITING_S = 0.1;
@@ -91,8 +90,7 @@ static void swap_into_cell(struct service *service, struct change *change)
     cell_end_change(cell);
 }
 
-/* For the few parts that cannot start beside their forerunner, and may then lack a thread or memory. Frees `failure`.
- */
+/* For the few parts that cannot start beside their forerunner, and so may fail after all. Frees `failure`. */
 static void report_part(const char *part, struct diagnostics *failure)
 {
     if (failure->error_count == 0)
@@ -155,7 +153,7 @@ static void apply(struct service *service, struct change *change)
     service->config_text = text;
     bool keeps_plant = service->herald && is_same_broker(cell->config, change->config);
     swap_into_cell(service, change);
-    workers_set_limits(library_workers(cell->library), &cell->config->simulation);
+    library_set_limits(cell->library, &cell->config->simulation);
     outbox_follow_targets(cell->outbox);
     fleet_follow_config(service->fleet);
     if (!keeps_plant)

@@ -52,14 +52,19 @@ void workers_stop(struct workers *workers)
     free(workers);
 }
 
-void workers_set_limits(struct workers *workers, const struct worker_limits *limits)
+bool workers_set_limits(struct workers *workers, const struct worker_limits *limits)
 {
     size_t memory_bytes =
         limits->memory_mb > 0 ? (size_t)limits->memory_mb * BYTES_PER_MB : process_memory_bytes("") / 2;
     pthread_mutex_lock(&workers->lock);
+    bool has_risen = memory_bytes > workers->memory_bytes || limits->time_s > workers->time_s;
+    for (struct worker *each = workers->first; each; each = each->next)
+        if (each->patience_s == workers->time_s)
+            each->patience_s = limits->time_s;
     workers->memory_bytes = memory_bytes;
     workers->time_s = limits->time_s;
     pthread_mutex_unlock(&workers->lock);
+    return has_risen;
 }
 
 size_t workers_memory_bytes(struct workers *workers)
@@ -273,6 +278,7 @@ enum worker_fate workers_run(struct workers *workers, struct worker_order *order
                              struct diagnostics *diagnostics)
 {
     for (size_t expected_bytes = 0;;) {
+        size_t limit_bytes = workers_memory_bytes(workers);
         struct worker *worker = hire(workers, order, expected_bytes);
         if (!worker && !is_wanted(order, 0))
             return FATE_CANCELLED;
@@ -284,7 +290,9 @@ enum worker_fate workers_run(struct workers *workers, struct worker_order *order
         struct diagnostics cause = {0};
         size_t resident_bytes;
         enum worker_fate fate = let_go(worker, true, &resident_bytes, &cause);
-        bool is_over = fate != FATE_CROWDED_OUT || order->patience_s > 0;
+        /* Its allocations were still held to the limit that it began with. */
+        bool has_more_room = fate == FATE_TOO_LARGE && workers_memory_bytes(workers) > limit_bytes;
+        bool is_over = (fate != FATE_CROWDED_OUT && !has_more_room) || order->patience_s > 0;
         if (is_over && cause.error_count > 0)
             diag_error(diagnostics, order->path, 0, "%s", diag_first_error(&cause));
         diag_free(&cause);

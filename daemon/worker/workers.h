@@ -40,7 +40,8 @@ struct worker_order {
 struct workers *workers_start(const struct worker_limits *limits, struct diagnostics *diagnostics);
 /* Dismiss every worker first. */
 void workers_stop(struct workers *workers);
-void workers_set_limits(struct workers *workers, const struct worker_limits *limits);
+/* They hold for the work under way too. True where either has risen. */
+bool workers_set_limits(struct workers *workers, const struct worker_limits *limits);
 /* The limit in force. Takes no lock. */
 size_t workers_memory_bytes(struct workers *workers);
 

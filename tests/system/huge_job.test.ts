@@ -71,6 +71,12 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
   const metrics = await (await daemon.send("GET", "/metrics")).text();
   assert.ok(metrics.includes(`cutwatch_trouble{subject="${HUGE_JOB}",kind="simulation_failed"} 1`));
 
+  // The advice in the error works without a restart.
+  cell.changeSection("simulation", { memory_limit_mb: String(LIMIT_MB + 1) });
+  await cell.writeConfig();
+  assert.equal(await daemon.reload(), "taken");
+  await until("another try", async () => errorOf(await jobs.named("huge.nc")).includes("limit of 251 MB"));
+
   const second = await stuckWorker(worker);
   await daemon.kill();
   await until("the worker to die with the daemon", () => !isAlive(second));
