@@ -26,8 +26,9 @@ struct cell {
     struct access *access;
     struct store *store;
     struct logbook *logbook;
-    struct archive *archive;
-    struct outbox *_Atomic outbox; /* its own threads read this as they start */
+    /* Alarms are announced while these two are still starting. */
+    struct archive *_Atomic archive;
+    struct outbox *_Atomic outbox;
     struct library *library;
     struct gallery *gallery;
     struct events *events;

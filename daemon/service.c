@@ -61,6 +61,10 @@ static void announce_alarm(void *context, const struct alarm_record *record)
     struct outbox *outbox = cell->outbox;
     if (outbox)
         outbox_note_change(outbox, record);
+    /* So that an alarm which outlasts a crash is in the exported recording too. */
+    struct archive *archive = cell->archive;
+    if (archive)
+        archive_hurry(archive);
 }
 
 static void record_answer(void *access, const char *by, int64_t alarm_id)

@@ -62,6 +62,7 @@ struct archive {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     bool closing;
+    bool is_hurried;
     char *error;
 };
 
@@ -181,6 +182,14 @@ void archive_flush(struct archive *archive)
     write_round(archive, 0);
 }
 
+void archive_hurry(struct archive *archive)
+{
+    pthread_mutex_lock(&archive->lock);
+    archive->is_hurried = true;
+    pthread_cond_signal(&archive->wake);
+    pthread_mutex_unlock(&archive->lock);
+}
+
 static void *run(void *argument)
 {
     struct archive *archive = argument;
@@ -189,8 +198,10 @@ static void *run(void *argument)
         double pause_s = write_round(archive, OLDEST_OPEN_BLOCK_S) ? ROUND_S : RETRY_S;
         double deadline_s = clock_monotonic_s() + pause_s;
         pthread_mutex_lock(&archive->lock);
-        while (!archive->closing && clock_wait_until(&archive->wake, &archive->lock, deadline_s))
+        while (!archive->closing && !archive->is_hurried &&
+               clock_wait_until(&archive->wake, &archive->lock, deadline_s))
             continue;
+        archive->is_hurried = false;
         closing = archive->closing;
         pthread_mutex_unlock(&archive->lock);
     }

@@ -24,6 +24,8 @@ bool archive_find_machine(const struct archive *archive, const char *name, size_
 struct track *archive_track(struct archive *archive, size_t machine);
 const char *archive_folder(const struct archive *archive, size_t machine);
 
+/* Has the blocks that are ended written now, and not within a second. It does not wait. */
+void archive_hurry(struct archive *archive);
 /* Writes all that is in memory now, and waits for the disk. */
 void archive_flush(struct archive *archive);
 
