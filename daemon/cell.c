@@ -3,10 +3,8 @@
 #include <errno.h>
 
 #include "daemon/clock.h"
-#include "daemon/log.h"
 
 static const double TRY_AGAIN_S = 0.002;
-static const double SLOW_AFTER_S = 10;
 
 void cell_hold(const struct cell *cell)
 {
@@ -21,14 +19,8 @@ void cell_release(const struct cell *cell)
 /* It only tries, so that no reader ever queues behind it while one request hangs on a disk. */
 void cell_begin_change(struct cell *cell)
 {
-    double complain_s = clock_monotonic_s() + SLOW_AFTER_S;
-    while (pthread_rwlock_trywrlock(&cell->lock) == EBUSY) {
+    while (pthread_rwlock_trywrlock(&cell->lock) == EBUSY)
         clock_sleep(TRY_AGAIN_S);
-        if (clock_monotonic_s() > complain_s) {
-            log_warning(NULL, "the reload waits for a request to the dashboard that has not ended; watching goes on");
-            complain_s = INFINITY;
-        }
-    }
 }
 
 void cell_end_change(struct cell *cell)

@@ -26,6 +26,7 @@ static void explain_read_only(const char *data_dir, struct diagnostics *diagnost
 static void serve(struct service *service, struct watchdog *watchdog)
 {
     for (enum wish wish; (wish = signals_wait(service_tend(service))) != WISH_END;) {
+        watchdog_note_main_turn(watchdog);
         if (wish != WISH_RELOAD)
             continue;
         systemd_notify_reloading();

@@ -75,9 +75,10 @@ static void drop_unreadable_choice(const char *path, const struct machine_config
     free(aside);
 }
 
+/* Nearly always there is none, and a reload that changes the mode then needs no disk that can be written. */
 static bool forget(const char *path, struct diagnostics *diagnostics)
 {
-    return unlink(path) == 0 || errno == ENOENT ||
+    return file_is_absent(path) || unlink(path) == 0 ||
            diag_error(diagnostics, path, 0, "cannot remove it: %s", strerror(errno));
 }
 

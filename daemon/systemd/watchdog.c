@@ -1,6 +1,7 @@
 #include "daemon/systemd/watchdog.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,6 +16,8 @@ static const double LONGEST_ROUND_S = 1;
 static const double ROUNDS_PER_TIMEOUT = 4;
 /* Well before systemd acts, so that the notice has left by then. */
 static const double REPORT_AFTER_S = 5;
+/* More than all that a reload waits for by design. */
+static const double LONGEST_RELOAD_S = 10;
 /* Longer than a change of pallet or part takes: a machine that has stood for this long is not about to go on. */
 static const double RESTART_AFTER_QUIET_S = 300;
 
@@ -23,12 +26,16 @@ static const struct trouble_kind LOOP_STUCK = {.name = "loop_stuck",
                                                .over_title = "cutwatch watches {} again",
                                                .is_about_machine = true};
 
+static const struct trouble_kind RELOAD_STUCK = {
+    .name = "reload_stuck", .title = "The reload is stuck", .over_title = "The reload has gone on"};
+
 struct watchdog {
     struct thread thread;
     pthread_mutex_t lock;
     pthread_cond_t wake;
     bool closing;
     char *dashboard_url;
+    atomic_bool has_main_turned;
 
     /* The thread's own. */
     double timeout_s; /* 0 where systemd keeps no watchdog */
@@ -36,6 +43,7 @@ struct watchdog {
     struct pulse_census census;
     double fed_s;
     double starved_for_s; /* counted in rounds, so that a pause of the whole computer is no stuck loop */
+    double main_stood_s;  /* likewise */
     char *stuck_machine;
     double in_cycle_s; /* when any machine last was */
     bool is_restart_wanted;
@@ -66,6 +74,18 @@ static void report_stuck_loop(struct watchdog *self)
     if (machine)
         trouble_raise(&LOOP_STUCK, machine, "The machine may be cutting unwatched. %s",
                       self->timeout_s > 0 ? "cutwatch is restarted unless it recovers." : "Restart cutwatch.");
+}
+
+/* A restart would meet the same disk, and take the other machines with it. */
+static void report_stuck_reload(struct watchdog *self)
+{
+    self->main_stood_s = atomic_exchange(&self->has_main_turned, false) ? 0 : self->main_stood_s + self->round_s;
+    if (self->main_stood_s < LONGEST_RELOAD_S)
+        trouble_clear(&RELOAD_STUCK, NULL);
+    else
+        trouble_raise(&RELOAD_STUCK, NULL,
+                      "Most likely a disk does not answer. Until it does, a machine that was added or changed may not "
+                      "be watched, or keep its former mode. The others are watched as before.");
 }
 
 static void restart_when_quiet(struct watchdog *self, double now_s)
@@ -130,6 +150,7 @@ static void *run(void *argument)
         pulse_take_census(&self->census);
         feed(self, now_s);
         report_stuck_loop(self);
+        report_stuck_reload(self);
         restart_when_quiet(self, now_s);
         show_status(self);
     } while (await_next_round(self));
@@ -157,6 +178,11 @@ struct watchdog *watchdog_start(const char *dashboard_url, struct diagnostics *d
         return self;
     watchdog_stop(self);
     return NULL;
+}
+
+void watchdog_note_main_turn(struct watchdog *watchdog)
+{
+    watchdog->has_main_turned = true;
 }
 
 void watchdog_set_dashboard_url(struct watchdog *watchdog, const char *dashboard_url)

@@ -16,5 +16,8 @@ struct watchdog;
 
 /* Without systemd it only reports a stuck loop as a trouble. NULL after an error. */
 struct watchdog *watchdog_start(const char *dashboard_url, struct diagnostics *diagnostics);
+/* The main thread calls about once a second. Where it does not, it is stuck in a reload, which is raised as a trouble.
+ */
+void watchdog_note_main_turn(struct watchdog *watchdog);
 void watchdog_set_dashboard_url(struct watchdog *watchdog, const char *dashboard_url);
 void watchdog_stop(struct watchdog *watchdog);

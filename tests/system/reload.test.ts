@@ -1,6 +1,7 @@
 // SIGHUP, while mills are cutting.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { request } from "node:https";
 import { join } from "node:path";
@@ -8,6 +9,7 @@ import { Broker } from "./harness/broker.ts";
 import { Cell, HOLD_COIL, type Station } from "./harness/cell.ts";
 import { ShdrAdapter } from "./harness/control.ts";
 import type { Daemon, Machine } from "./harness/daemon.ts";
+import { buildShim, Disk, troubles, untilTrouble } from "./harness/disk.ts";
 import { freePort, LOOPBACK } from "./harness/listener.ts";
 import type { Reading } from "./harness/mill.ts";
 import { Relay } from "./harness/relay.ts";
@@ -193,6 +195,35 @@ systemTest("the mode, the limits, the stop and the contacts change in mid-cut", 
   );
 });
 
+systemTest(
+  "on a hung disk a reload still changes the mode, and on a dead one it says that it is stuck",
+  async (scope) => {
+    const cell = await Cell.create(scope);
+    const disk = new Disk(cell, await buildShim(scope));
+    const machines = ["vmc1", "vmc2"];
+    for (const name of machines) await cell.addMill(name, { mode: "observe" });
+    const daemon = await cell.startDaemon();
+    scope.defer(() => disk.set("none"));
+    await until("a file for the reload to read", () => existsSync(join(cell.folder, "data/machines/vmc2/restart.bin")));
+
+    await disk.set("hung");
+    for (const name of machines) cell.changeSection(`machine ${name}`, { mode: "armed" });
+    await reload(cell, daemon);
+    for (const name of machines) await daemon.untilMachine(name, ({ mode }) => mode === "armed");
+
+    await disk.set("dead");
+    const moved = await cell.addMill("vmc2");
+    const stuckReload = reload(cell, daemon);
+    await untilTrouble(daemon, "reload_stuck");
+    await disk.set("none");
+    await stuckReload;
+    await moved.untilReady(daemon);
+    await until("the trouble to end", async () =>
+      (await troubles(daemon)).every(({ kind }) => kind !== "reload_stuck"),
+    );
+  },
+);
+
 function secureStatus(url: string, ca: Buffer, cookie: string): Promise<number | undefined> {
   return new Promise((resolve, reject) => {
     request(`${url}api/v1/machines`, { ca, agent: false, headers: { Cookie: cookie } }, (response) =>
@@ -229,8 +260,7 @@ systemTest("a bad file changes nothing, and a good one may move the port and ren
   for (const [fault, cause] of faults) {
     await (typeof fault === "string" ? writeFile(path, fault) : fault());
     assert.equal(await daemon.reload(), "refused");
-    const { troubles } = await daemon.get<{ troubles: { kind: string; message: string }[] }>("/api/v1/health");
-    assert.match(troubles.find(({ kind }) => kind === "reload_refused")?.message ?? "", cause);
+    assert.match((await troubles(daemon)).find(({ kind }) => kind === "reload_refused")?.message ?? "", cause);
   }
   await daemon.untilMachine("vmc1", (machine) => machine.watching && machine.mode === "armed");
   assert.equal(await metric(daemon, 'reloads_total{result="refused"}'), faults.length);
