@@ -7,7 +7,7 @@
 #include "daemon/files/obstacle.h"
 #include "daemon/log.h"
 #include "daemon/log_queue.h"
-#include "daemon/service.h"
+#include "daemon/service/service.h"
 #include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
 #include "daemon/systemd/watchdog.h"

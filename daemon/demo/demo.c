@@ -13,7 +13,7 @@
 #include "daemon/files/scratch.h"
 #include "daemon/http/listener.h"
 #include "daemon/library/library.h"
-#include "daemon/service.h"
+#include "daemon/service/service.h"
 
 static const char usual_address[] = "127.0.0.1:8080";
 static const char any_free_port[] = "127.0.0.1:0";

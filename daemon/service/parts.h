@@ -2,9 +2,9 @@
 #pragma once
 
 #include "daemon/outbox/lookout.h"
-#include "daemon/service.h"
 #include "daemon/service/entrance.h"
 #include "daemon/service/fleet.h"
+#include "daemon/service/service.h"
 
 struct service {
     struct cell cell;

@@ -9,7 +9,7 @@
 #include "daemon/clock.h"
 #include "daemon/demo/buttons.h"
 #include "daemon/http/router.h"
-#include "daemon/service.h"
+#include "daemon/service/service.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
 

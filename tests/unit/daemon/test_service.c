@@ -8,7 +8,7 @@
 
 #include "daemon/clock.h"
 #include "daemon/files/file.h"
-#include "daemon/service.h"
+#include "daemon/service/service.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
 
