@@ -7,6 +7,7 @@
 #include "daemon/files/obstacle.h"
 #include "daemon/log.h"
 #include "daemon/log_queue.h"
+#include "daemon/overdue.h"
 #include "daemon/service/service.h"
 #include "daemon/service/signals.h"
 #include "daemon/systemd/notify.h"
@@ -21,6 +22,25 @@ static void explain_read_only(const char *data_dir, struct diagnostics *diagnost
 {
     if (access(data_dir, W_OK) != 0 && errno == EROFS)
         obstacle_report(data_dir, "cannot write here", EROFS, diagnostics);
+}
+
+static struct service *start(const struct config *config, struct diagnostics *diagnostics)
+{
+    struct overdue overdue;
+    overdue_begin(&overdue, "the machines may be unwatched, since cutwatch has not started", config->data_dir);
+    explain_read_only(config->data_dir, diagnostics);
+    command_report(diagnostics);
+    struct service *service = service_start(config, NULL, diagnostics);
+    overdue_end(&overdue);
+    return service;
+}
+
+static void stop(struct service *service, const struct config *config)
+{
+    struct overdue overdue;
+    overdue_begin(&overdue, "cutwatch has not ended", config->data_dir);
+    service_stop(service);
+    overdue_end(&overdue);
 }
 
 static void serve(struct service *service, struct watchdog *watchdog)
@@ -52,9 +72,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
     struct config *config = config_from_arguments(argc, argv, diagnostics);
     if (!config)
         return EXIT_BAD_INPUT;
-    explain_read_only(config->data_dir, diagnostics);
-    command_report(diagnostics);
-    struct service *service = service_start(config, NULL, diagnostics);
+    struct service *service = start(config, diagnostics);
     struct watchdog *watchdog = service ? watchdog_start(service_url(service), diagnostics) : NULL;
     enum exit_status status = watchdog ? EXIT_CLEAN : EXIT_BAD_INPUT;
     if (watchdog) {
@@ -64,7 +82,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
         systemd_notify_stopping();
     }
     watchdog_stop(watchdog);
-    service_stop(service);
+    stop(service, config);
     if (status == EXIT_CLEAN)
         log_info(NULL, "stopped: no machine is being watched");
     config_free(config);

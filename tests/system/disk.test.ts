@@ -8,7 +8,7 @@ import { statusOf } from "./harness/accounts.ts";
 import { Broker } from "./harness/broker.ts";
 import { Cell } from "./harness/cell.ts";
 import { Child } from "./harness/child.ts";
-import { type Alarm, CHECKED_BINARY, type Trouble } from "./harness/daemon.ts";
+import { type Alarm, CHECKED_BINARY, startCutwatch, type Trouble } from "./harness/daemon.ts";
 import { buildShim, Disk, type Fault, sqlite, untilSaved } from "./harness/disk.ts";
 import { freePort } from "./harness/listener.ts";
 import { Scope, systemTest, until } from "./harness/scope.ts";
@@ -83,6 +83,18 @@ async function goesOnThrough(
     [],
     "it was taken for damage",
   );
+}
+
+async function saysWhyItWaits(scope: Scope, pass: Pass, shim: string): Promise<void> {
+  const cell = await Cell.create(scope);
+  const disk = new Disk(cell, shim);
+  await disk.set("dead");
+  const child = startCutwatch(scope, ["run", "-c", await cell.writeConfig()], CHECKED_BINARY, cell.env);
+  pass();
+  await child.printed(/has not started after 10 s; see whether the disk of .*data answers/);
+  await disk.set("none");
+  await child.printed(/listening on/);
+  assert.equal(await child.end("SIGTERM"), 0);
 }
 
 function oldSampleFiles(days: number[]): string[] {
@@ -178,6 +190,7 @@ systemTest("machines are stopped and people told while the disk is in trouble, a
       running.push(outcome.catch((error: Error) => failures.push(`${name}: ${error.stack}`)).finally(pass));
     });
 
+  await begin("dead from the start", (scope, pass) => saysWhyItWaits(scope, pass, shim));
   await begin("a log that blocks", goesOnWithoutItsLog);
   for (const fault of ["hung", "failing", "read-only", "full"] as const) {
     const later = fault === "hung" ? "dead" : fault;

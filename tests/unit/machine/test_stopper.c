@@ -39,6 +39,8 @@ static bool check_relay(void *stop, struct diagnostics *diagnostics)
     which->checks_begun++;
     while (which->check_hangs)
         clock_sleep(0.001);
+    if (which->is_on)
+        diag_warning(diagnostics, NULL, 0, "the button is being held");
     return answers(which, diagnostics);
 }
 
@@ -294,6 +296,10 @@ static void a_hanging_check_does_not_hold_up_the_hold(void **state)
     start(true);
     step(alarm_of(ALARM_COLLISION, true));
     await_press(1);
+
+    relay.check_hangs = false;
+    assert_eventually(stop_link_state(stopper.link).ready);
+    assert_null(stop_link_take_warning(stopper.link));
 }
 
 static void start_with_fallback(void)
