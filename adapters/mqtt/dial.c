@@ -12,6 +12,7 @@ static const double HANDSHAKE_LIMIT_S = 5;
 static const double LOOK_UP_S = 0.2;
 
 static const char CANCELLED[] = "gave up connecting";
+static const char BROKEN_OFF[] = "the TLS handshake broke off; for a port without TLS, write mqtt://";
 
 /* Returns the cause of a failure, or NULL. */
 static const char *wait_for(int socket, short events, int cancel_fd, double deadline_s)
@@ -35,18 +36,12 @@ static const char *why_unconnected(int socket)
     return strerror(error ? error : ECONNREFUSED);
 }
 
-static const char *explain_failed_handshake(void)
-{
-    return mqtt_tls_complaint() ? mqtt_tls_complaint()
-                                : "the TLS handshake broke off; for a port without TLS, write mqtt://";
-}
-
 /* libmosquitto is given an address in numbers, since its own lookup cannot be cut short. */
 static const char *reach(struct mosquitto *client, const char *address, int port, int keepalive_s, int cancel_fd)
 {
     int result = mosquitto_connect_async(client, address, port, keepalive_s);
     if (result != MOSQ_ERR_SUCCESS)
-        return result == MOSQ_ERR_TLS ? explain_failed_handshake() : mosquitto_strerror(result);
+        return result == MOSQ_ERR_TLS ? BROKEN_OFF : mosquitto_strerror(result);
     const char *cause = wait_for(mosquitto_socket(client), POLLOUT, cancel_fd, tcp_clock_s() + CONNECT_LIMIT_S);
     return cause ? cause : why_unconnected(mosquitto_socket(client));
 }
@@ -56,13 +51,13 @@ static const char *shake_hands(struct mosquitto *client, int cancel_fd)
 {
     double deadline_s = tcp_clock_s() + HANDSHAKE_LIMIT_S;
     for (int events; (events = mqtt_tls_shake_hands(client)) != 0;) {
-        const char *cause = events < 0 ? explain_failed_handshake()
-                                       : wait_for(mosquitto_socket(client), (short)events, cancel_fd, deadline_s);
+        const char *cause =
+            events < 0 ? BROKEN_OFF : wait_for(mosquitto_socket(client), (short)events, cancel_fd, deadline_s);
         if (cause)
             return cause;
     }
     /* This tells the library that it is done. */
-    return mosquitto_loop_read(client, 1) == MOSQ_ERR_SUCCESS ? NULL : explain_failed_handshake();
+    return mosquitto_loop_read(client, 1) == MOSQ_ERR_SUCCESS ? NULL : BROKEN_OFF;
 }
 
 const char *mqtt_dial(struct mosquitto *client, const struct mqtt_broker *broker, int keepalive_s, int cancel_fd)
@@ -82,7 +77,11 @@ const char *mqtt_dial(struct mosquitto *client, const struct mqtt_broker *broker
         if (!cause || cause == CANCELLED)
             break;
     }
-    if (cause || !broker->tls)
-        return broker->tls && mqtt_tls_complaint() ? mqtt_tls_complaint() : cause;
-    return shake_hands(client, cancel_fd);
+    if (!broker->tls)
+        return cause;
+    cause = cause ? cause : shake_hands(client, cancel_fd);
+    if (!cause || cause == CANCELLED)
+        return cause;
+    /* The broker's reset can overtake the alert that says why. */
+    return mqtt_tls_complaint() ? mqtt_tls_complaint() : mqtt_tls_has_shaken_hands() ? MQTT_TLS_HANG_UP : cause;
 }

@@ -85,7 +85,7 @@ static const char *explain_failure(const struct mqtt_session *session, int resul
         return mosquitto_strerror(result);
     if (session->connack != NO_CONNACK)
         return "the connection was lost";
-    return session->has_tls ? "the broker hung up before the login; it may want another client certificate"
+    return session->has_tls ? MQTT_TLS_HANG_UP
                             : "the broker hung up before the login; for a port with TLS, write mqtts://";
 }
 

@@ -18,10 +18,16 @@ struct mqtt_tls {
 
 /* libmosquitto begins the handshake before it shows the connection, so nothing can be hung on that. */
 static _Thread_local const char *complaint;
+static _Thread_local bool has_shaken_hands;
 
 const char *mqtt_tls_complaint(void)
 {
     return complaint;
+}
+
+bool mqtt_tls_has_shaken_hands(void)
+{
+    return has_shaken_hands;
 }
 
 static const char *explain_distrust(const struct mqtt_tls *tls, int error)
@@ -93,6 +99,8 @@ static void follow_handshake(const SSL *connection, int where, int value)
     /* libmosquitto would announce the address that it was given, and a hosted broker goes by the name. */
     if (where & SSL_CB_HANDSHAKE_START)
         SSL_set_tlsext_host_name((SSL *)connection, tls->is_host_numeric ? NULL : tls->host);
+    if (where & SSL_CB_HANDSHAKE_DONE)
+        has_shaken_hands = true;
     if ((where & SSL_CB_READ_ALERT) == SSL_CB_READ_ALERT && !complaint)
         complaint = explain_alert(tls, value & 0xff);
 }
@@ -209,6 +217,7 @@ void mqtt_tls_free(struct mqtt_tls *tls)
 int mqtt_tls_apply(const struct mqtt_tls *tls, struct mosquitto *client)
 {
     complaint = NULL;
+    has_shaken_hands = false;
     int result = mosquitto_int_option(client, MOSQ_OPT_SSL_CTX_WITH_DEFAULTS, 0);
     return result == MOSQ_ERR_SUCCESS ? mosquitto_void_option(client, MOSQ_OPT_SSL_CTX, tls->context) : result;
 }

@@ -21,3 +21,7 @@ bool mqtt_tls_has_unread(struct mosquitto *client);
 
 /* Like errno: what TLS has last found wrong on this thread since mqtt_tls_apply(), in words, or NULL. */
 const char *mqtt_tls_complaint(void);
+/* Likewise, whether this side has ended its handshake. Under TLS 1.3 the broker judges the client only after that. */
+bool mqtt_tls_has_shaken_hands(void);
+
+#define MQTT_TLS_HANG_UP "the broker hung up before the login; it may want another client certificate"

@@ -9,7 +9,7 @@ import { Broker } from "./harness/broker.ts";
 import { Cell, HOLD_COIL, type Station } from "./harness/cell.ts";
 import { ShdrAdapter } from "./harness/control.ts";
 import type { Daemon, Machine } from "./harness/daemon.ts";
-import { buildShim, Disk, troubles, untilTrouble } from "./harness/disk.ts";
+import { buildShim, Disk } from "./harness/disk.ts";
 import { freePort, LOOPBACK } from "./harness/listener.ts";
 import type { Reading } from "./harness/mill.ts";
 import { Relay } from "./harness/relay.ts";
@@ -214,12 +214,12 @@ systemTest(
     await disk.set("dead");
     const moved = await cell.addMill("vmc2");
     const stuckReload = reload(cell, daemon);
-    await untilTrouble(daemon, "reload_stuck");
+    await daemon.untilTrouble("reload_stuck");
     await disk.set("none");
     await stuckReload;
     await moved.untilReady(daemon);
     await until("the trouble to end", async () =>
-      (await troubles(daemon)).every(({ kind }) => kind !== "reload_stuck"),
+      (await daemon.troubles()).every(({ kind }) => kind !== "reload_stuck"),
     );
   },
 );
@@ -260,7 +260,7 @@ systemTest("a bad file changes nothing, and a good one may move the port and ren
   for (const [fault, cause] of faults) {
     await (typeof fault === "string" ? writeFile(path, fault) : fault());
     assert.equal(await daemon.reload(), "refused");
-    assert.match((await troubles(daemon)).find(({ kind }) => kind === "reload_refused")?.message ?? "", cause);
+    assert.match((await daemon.troubles()).find(({ kind }) => kind === "reload_refused")?.message ?? "", cause);
   }
   await daemon.untilMachine("vmc1", (machine) => machine.watching && machine.mode === "armed");
   assert.equal(await metric(daemon, 'reloads_total{result="refused"}'), faults.length);
