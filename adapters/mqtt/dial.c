@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <math.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <string.h>
 
@@ -25,10 +27,18 @@ static const char *wait_for(int socket, short events, int cancel_fd, double dead
     return waits[1].revents ? CANCELLED : count > 0 ? NULL : "the broker does not answer";
 }
 
-static const char *why_unconnected(int socket)
+/* A peer that has accepted and already hung up leaves only a measured round trip behind. */
+static bool was_accepted(int socket)
 {
     struct sockaddr_storage peer;
-    if (getpeername(socket, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) == 0)
+    struct tcp_info info = {0};
+    return getpeername(socket, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) == 0 ||
+           (getsockopt(socket, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}) == 0 && info.tcpi_rtt > 0);
+}
+
+static const char *why_unconnected(int socket)
+{
+    if (was_accepted(socket))
         return NULL;
     int error = 0;
     getsockopt(socket, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
