@@ -1,5 +1,7 @@
 #include "adapters/source.h"
 
+#include <string.h>
+
 #include "adapters/focas/source.h"
 #include "adapters/haas/source.h"
 #include "adapters/linuxcnc/source.h"
@@ -31,6 +33,7 @@ const struct source_driver *source_driver_for(const char *url, struct diagnostic
         diag_error(diagnostics, NULL, 0, "the address of a source must start with %s%s", known.bytes,
                    url_has_scheme(url, "http")    ? "; for an MTConnect agent, write mtconnect:// in place of http://"
                    : url_has_scheme(url, "https") ? "; for an MTConnect agent, write mtconnects:// in place of https://"
+                   : !strstr(url, "://")          ? "; 'cutwatch probe ADDRESS' finds the right one"
                                                   : "");
     text_free(&known);
     return NULL;

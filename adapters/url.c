@@ -64,6 +64,22 @@ static const char *parse_query(char *query, struct url *url)
     return NULL;
 }
 
+/* A control's screen may show 192.168.001.050. The system would read that as octal, and 192.168.1 as 192.168.0.1, and
+ * so reach another device. */
+static const char *keep_ipv4(const char *typed, struct url *url)
+{
+    long parts[4];
+    for (size_t i = 0; i < ARRAY_LENGTH(parts); i++) {
+        char *end;
+        parts[i] = strtol(typed, &end, 10);
+        if (end == typed || parts[i] > 255 || *end != (i + 1 < ARRAY_LENGTH(parts) ? '.' : '\0'))
+            return "an IP address is four numbers from 0 to 255, as in 192.168.1.50";
+        typed = end + 1;
+    }
+    url->host = text_format("%ld.%ld.%ld.%ld", parts[0], parts[1], parts[2], parts[3]);
+    return url->host ? NULL : no_memory;
+}
+
 static const char *parse_host(char *host, struct url *url)
 {
     const char *port;
@@ -89,6 +105,8 @@ static const char *parse_host(char *host, struct url *url)
     }
     if (url->port == 0)
         return "the port is missing";
+    if (!host[strspn(host, "0123456789.")])
+        return keep_ipv4(host, url);
     url->host = strdup(host);
     return url->host ? NULL : no_memory;
 }

@@ -19,7 +19,7 @@ struct url {
     char *scheme;   /* in lower case */
     char *user;     /* NULL where absent */
     char *password; /* NULL where absent */
-    char *host;     /* an IPv6 address without its brackets */
+    char *host;     /* an IPv6 address without its brackets, an IPv4 one without leading zeros */
     int port;
     char *path; /* without slashes at its ends; "" where absent */
     struct url_parameter *parameters;

@@ -17,6 +17,15 @@ static void splits_an_address(void **state)
     url_free(&url);
 }
 
+static void leading_zeros_are_not_octal(void **state)
+{
+    (void)state;
+    struct url url;
+    assert_true(url_parse("modbus://127.000.009.060:502", 0, &url, &(struct diagnostics){0}));
+    assert_string_equal(url.host, "127.0.9.60");
+    url_free(&url);
+}
+
 static void names_what_is_wrong_with_a_source(void **state)
 {
     (void)state;
@@ -27,6 +36,11 @@ static void names_what_is_wrong_with_a_source(void **state)
     } cases[] = {
         {"127.0.0.1:7878", {0}, "must start with mtconnect://, mtconnects://, shdr://, focas://"},
         {"http://127.0.0.1", {0}, "write mtconnect:// in place of http://"},
+        {"127.0.0.1", {0}, "'cutwatch probe ADDRESS' finds"},
+        {"shdr://127.0.1", {0}, "four numbers from 0 to 255"},
+        {"shdr://127.0.0.256", {0}, "four numbers from 0 to 255"},
+        {"shdr://127.0..1", {0}, "four numbers from 0 to 255"},
+        {"shdr://127.0.0.1.1", {0}, "four numbers from 0 to 255"},
         {"shdr://:7878", {0}, "the host is missing"},
         {"mtconnect://me:secret@127.0.0.1:99999", {0}, "bad address: the port must be"},
         {"shdr://127.0.0.1?speed=1", {0}, "no option 'speed'"},
@@ -48,6 +62,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(splits_an_address),
+        cmocka_unit_test(leading_zeros_are_not_octal),
         cmocka_unit_test(names_what_is_wrong_with_a_source),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
