@@ -25,7 +25,7 @@ static bool check_unnamed(const struct ini_section *section)
 
 static bool read_daemon(const struct ini_section *section, struct config *config)
 {
-    static const char *const keys[] = {"listen", "data_dir", "public_url", ACCESS_KEYS, NULL};
+    static const char *const keys[] = {DAEMON_KEYS, NULL};
     if (!check_unnamed(section) || !ini_check_keys(section, keys))
         return false;
     const struct ini_entry *listen = ini_find(section, "listen");
@@ -79,6 +79,8 @@ static bool read_section(const struct ini_section *section, const struct watch_s
 {
     static const char *const kinds[] = {"daemon",  "mqtt",    "push",    "machine", "spindle",    "alarms",
                                         "control", "storage", "notices", "deadman", "simulation", NULL};
+    if (ini_is_known_key(section->kind, kinds) && !section_check_strays(section))
+        return false;
     if (is_kind(section, "daemon"))
         return read_daemon(section, config);
     if (is_kind(section, "storage"))

@@ -46,8 +46,7 @@ static bool read_mode(const struct ini_section *section, struct machine_config *
 
 bool machine_section_read(const struct ini_section *section, struct machine_config *machine)
 {
-    static const char *const keys[] = {SOURCE_KEYS, "stop",       "fallback_stop", "mode",     "jobs", "tools",
-                                       "fixtures",  CONTROL_KEYS, SPINDLE_KEYS,    ALARM_KEYS, NULL};
+    static const char *const keys[] = {MACHINE_KEYS, CONTROL_KEYS, SPINDLE_KEYS, ALARM_KEYS, NULL};
     machine->line = section->line;
     if (!section_copy_text(section, section->name, &machine->name) || !section_check_name(section) ||
         !ini_check_keys(section, keys))

@@ -12,17 +12,23 @@ void machine_config_free(struct machine_config *machine);
 #define DELAY_PREFIX "delay."
 #define SOURCE_KEYS "source", SOURCE_PREFIX, SIGNAL_PREFIX, "delay", DELAY_PREFIX, "wear_variable", "fetch_programs"
 
+/* Those that no other kind of section has. */
+#define MACHINE_KEYS SOURCE_KEYS, "stop", "fallback_stop", "mode", "jobs", "tools", "fixtures"
+
 /* The part of a machine's section that has those keys. */
 bool source_keys_read(const struct ini_section *section, struct machine_config *machine);
 void source_keys_free(struct machine_config *machine);
 
+#define STORAGE_KEYS "size_limit_mb", "sample_days", "trend_days"
 extern const struct storage_config DEFAULT_STORAGE;
 bool storage_section_read(const struct ini_section *section, struct storage_config *storage);
 
+#define SIMULATION_KEYS "memory_limit_mb", "time_limit_minutes"
 extern const struct worker_limits DEFAULT_SIMULATION;
 bool simulation_section_read(const struct ini_section *section, struct worker_limits *limits);
 
 #define ACCESS_KEYS "hosts", "trusted_proxies", "tls_certificate", "tls_key"
+#define DAEMON_KEYS "listen", "data_dir", "public_url", ACCESS_KEYS
 
 /* The part of [daemon] that has those keys. */
 bool access_keys_read(const struct ini_section *section, struct config *config);
@@ -51,6 +57,9 @@ bool public_url_read(const struct ini_section *section, struct config *config);
 /* Up to a day. An absent key leaves `duration_s` as it was. */
 bool section_read_minutes(const struct ini_section *section, const char *key, double fewest_minutes,
                           double *duration_s);
+
+/* Refuses the keys that belong to another kind of section, and says to which. */
+bool section_check_strays(const struct ini_section *section);
 
 bool section_copy_text(const struct ini_section *section, const char *text, char **copy);
 /* The value of a key that must be there, as a path from the file's folder. Replaces what `path` held. */

@@ -10,7 +10,7 @@ const struct storage_config DEFAULT_STORAGE = {.size_limit_mb = 5000, .sample_da
 
 bool storage_section_read(const struct ini_section *section, struct storage_config *storage)
 {
-    static const char *const keys[] = {"size_limit_mb", "sample_days", "trend_days", NULL};
+    static const char *const keys[] = {STORAGE_KEYS, NULL};
     if (!ini_check_keys(section, keys))
         return false;
     bool ok = ini_integer(section, "size_limit_mb", LEAST_SIZE_MB, MOST_SIZE_MB, &storage->size_limit_mb);

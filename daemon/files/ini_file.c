@@ -64,6 +64,9 @@ static bool add_entry(struct parser *parser, const char *key, const char *value)
     if (parser->file->section_count == 0)
         return diag_error(parser->diagnostics, parser->path, parser->line, "'%s' stands before any [section]",
                           ini_quotable_key(key, value));
+    /* inih also parts a line at a colon, such as that of an address. */
+    if (strncmp(value, "//", 2) == 0 && strpbrk(key, " \t"))
+        return diag_error(parser->diagnostics, parser->path, parser->line, "the = between key and value is missing");
     struct ini_section *section = &parser->file->sections[parser->file->section_count - 1];
     const struct ini_entry *earlier = ini_find(section, key);
     if (earlier)

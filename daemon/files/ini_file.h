@@ -53,6 +53,7 @@ const char *ini_quotable_key(const char *key, const char *value);
 /* Every list of words ends in NULL. */
 
 /* A known key that ends in a dot, such as "signal.", stands for all that begin so. */
+bool ini_is_known_key(const char *key, const char *const *known_keys);
 bool ini_check_keys(const struct ini_section *section, const char *const *known_keys);
 /* Reports a section whose kind is none of these. Returns false. */
 bool ini_unknown_section(const struct ini_section *section, const char *const *known_kinds);

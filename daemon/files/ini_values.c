@@ -31,7 +31,7 @@ static bool refuse_word(const struct ini_section *section, const struct ini_entr
     return false;
 }
 
-static bool is_known_key(const char *key, const char *const *known_keys)
+bool ini_is_known_key(const char *key, const char *const *known_keys)
 {
     for (const char *const *known = known_keys; *known; known++) {
         size_t length = strlen(*known);
@@ -45,7 +45,7 @@ bool ini_check_keys(const struct ini_section *section, const char *const *known_
 {
     bool ok = true;
     for (size_t i = 0; i < section->entry_count; i++)
-        if (!is_known_key(section->entries[i].key, known_keys))
+        if (!ini_is_known_key(section->entries[i].key, known_keys))
             ok = refuse_word(section, &section->entries[i], "key", section->entries[i].key, known_keys);
     return ok;
 }
