@@ -3,7 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/base/array.h"
 #include "daemon/cli/command.h"
+#include "daemon/files/spelling.h"
 
 extern const struct command demo_command, run_command, check_command, probe_command, test_stop_command,
     test_push_command, path_command, sim_command, optimize_command, tools_command, replay_command, user_command,
@@ -50,6 +52,32 @@ static void print_help_on(const char *topic)
         print_overview(stdout);
 }
 
+/* What people expect of the program, and systemd does. */
+static bool is_for_service(const char *word)
+{
+    static const char *const verbs[] = {"start", "restart", "reload", "status"};
+    for (size_t i = 0; i < ARRAY_LENGTH(verbs); i++)
+        if (strcmp(word, verbs[i]) == 0)
+            return true;
+    return false;
+}
+
+static enum exit_status refuse_command(const char *word)
+{
+    const char *names[ARRAY_LENGTH(commands) + 1] = {"--version"};
+    for (size_t i = 0; commands[i]; i++)
+        names[i + 1] = commands[i]->name;
+    const char *nearest = spelling_nearest(word, names);
+    fprintf(stderr, "cutwatch: error: unknown command '%s'; ", word);
+    if (is_for_service(word))
+        fprintf(stderr, "for the service, type 'sudo systemctl %s cutwatch'\n", word);
+    else if (nearest)
+        fprintf(stderr, "did you mean '%s'?\n", nearest);
+    else
+        fputs("see 'cutwatch --help'\n", stderr);
+    return EXIT_BAD_INPUT;
+}
+
 static bool is_help(const char *word)
 {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
@@ -90,6 +118,5 @@ int main(int argc, char **argv)
     for (size_t i = 0; commands[i]; i++)
         if (strcmp(argv[1], commands[i]->name) == 0)
             return run(commands[i], argc - 1, argv + 1);
-    fprintf(stderr, "cutwatch: error: unknown command '%s'; see 'cutwatch --help'\n", argv[1]);
-    return EXIT_BAD_INPUT;
+    return refuse_command(argv[1]);
 }

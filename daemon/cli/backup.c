@@ -85,7 +85,7 @@ static enum exit_status run_restore(int argc, char **argv, struct diagnostics *d
 const struct command backup_command = {
     "backup",
     "FOLDER [--no-samples] " CONFIG_OPTION_USAGE,
-    "Copies alarms, samples, users, uploads and what was learned into a new folder, while the daemon runs",
+    "Copies alarms, samples, users, uploads and what was learned into a new folder, while cutwatch runs",
     "  --no-samples       Leave out the charts' history, which is most of it. Alarms keep their "
     "samples\n" CONFIG_OPTION_HELP,
     run_backup,
@@ -94,7 +94,7 @@ const struct command backup_command = {
 const struct command restore_command = {
     "restore",
     "FOLDER [--check] " CONFIG_OPTION_USAGE,
-    "Puts a backup back, once the daemon has been stopped, and keeps what it replaces",
+    "Puts a backup back, once cutwatch has been stopped, and keeps what it replaces",
     "  --check            Only check the backup, and change nothing\n" CONFIG_OPTION_HELP,
     run_restore,
 };

@@ -354,6 +354,15 @@ static bool finish_trial(struct trial *trial)
     return ok;
 }
 
+/* Everybody who leaves the guide's or the installed file's topic as it is would get each other's alarms. */
+static void warn_of_example_topic(const struct contact_config *contact)
+{
+    const struct notifier_option *url = notifier_option(&contact->notifier, "url");
+    if (url && (strstr(url->value, "YOUR-LONG-TOPIC") || strstr(url->value, "PUT-RANDOM-LETTERS-HERE")))
+        printf("warning %s url: this is the example's topic, which anybody can read; make up one of your own\n",
+               contact->name);
+}
+
 static void warn_of_gaps(const struct config *config)
 {
     bool has_phone = false;
@@ -361,6 +370,7 @@ static void warn_of_gaps(const struct config *config)
     for (size_t i = 0; i < config->contact_count; i++) {
         has_phone |= config->contacts[i].driver->is_for_people;
         sent |= config->contacts[i].rules.send;
+        warn_of_example_topic(&config->contacts[i]);
     }
     if (config->contact_count == 0)
         puts("warning there is no [mqtt] or [push NAME] section, so alarms show on the dashboard only");
@@ -419,7 +429,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
 const struct command check_command = {
     "check",
     CONFIG_OPTION_USAGE " [--offline]",
-    "Validates a configuration and tries each connection, without sending a stop",
+    "Looks for mistakes in a configuration and tries each connection, without sending a stop",
     CONFIG_OPTION_HELP "  --offline          Only read the file, and try no connection\n",
     run,
 };

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "core/base/array.h"
+#include "daemon/files/file.h"
+#include "daemon/files/spelling.h"
 #include "daemon/log_queue.h"
 
 static const struct command_option *find_option(const char *word, size_t length, const struct command_option *options,
@@ -17,6 +19,26 @@ static const struct command_option *find_option(const char *word, size_t length,
             return &options[i];
     }
     return NULL;
+}
+
+static bool refuse_option(const char *word, const char *command, const struct command_option *options, size_t count,
+                          struct diagnostics *diagnostics)
+{
+    const char **names = calloc(count + 1, sizeof *names);
+    for (size_t i = 0; names && i < count; i++)
+        names[i] = options[i].name;
+    const char *nearest = names ? spelling_nearest(word, names) : NULL;
+    free(names);
+    return nearest ? diag_error(diagnostics, NULL, 0, "unknown option '%s'; did you mean '%s'?", word, nearest)
+                   : diag_error(diagnostics, NULL, 0, "unknown option '%s'; see 'cutwatch %s --help'", word, command);
+}
+
+static bool refuse_operand(const char *word, const char *command, const struct command_option *options, size_t count,
+                           struct diagnostics *diagnostics)
+{
+    if (file_has_ending(word, ".conf") && find_option("-c", strlen("-c"), options, count))
+        return diag_error(diagnostics, NULL, 0, "unexpected '%s'; a configuration is given as '-c %s'", word, word);
+    return diag_error(diagnostics, NULL, 0, "unexpected '%s'; see 'cutwatch %s --help'", word, command);
 }
 
 static bool append_value(struct option_values *values, const char *value, struct diagnostics *diagnostics)
@@ -51,7 +73,7 @@ bool command_parse_words(int argc, char **argv, const struct command_option *opt
         size_t length = strcspn(word, "=");
         const struct command_option *option = find_option(word, length, options, option_count);
         if (!option)
-            return diag_error(diagnostics, NULL, 0, "unknown option '%s'; see 'cutwatch %s --help'", word, argv[0]);
+            return refuse_option(word, argv[0], options, option_count, diagnostics);
         if (option->flag && word[length])
             return diag_error(diagnostics, NULL, 0, "%s takes no value", option->name);
         if (option->flag)
@@ -69,8 +91,7 @@ bool command_parse(int argc, char **argv, const struct command_option *options, 
     size_t wanted = operand ? 1 : 0;
     bool ok = command_parse_words(argc, argv, options, option_count, &words, diagnostics);
     if (ok && words.count > wanted)
-        ok =
-            diag_error(diagnostics, NULL, 0, "unexpected '%s'; see 'cutwatch %s --help'", words.items[wanted], argv[0]);
+        ok = refuse_operand(words.items[wanted], argv[0], options, option_count, diagnostics);
     else if (ok && words.count < wanted)
         ok = diag_error(diagnostics, NULL, 0, "%s is missing; see 'cutwatch %s --help'", operand_name, argv[0]);
     else if (ok && operand)

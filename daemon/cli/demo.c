@@ -61,7 +61,7 @@ static enum exit_status run(int argc, char **argv, struct diagnostics *diagnosti
 const struct command demo_command = {
     "demo",
     "[--listen HOST:PORT] [--write-job DIR]",
-    "Runs the daemon with virtual machines to watch",
+    "Shows it all on virtual machines, in a browser",
     "  --listen HOST:PORT  Where to serve the page (default 127.0.0.1:8080, or a free port if that is taken)\n"
     "  --write-job DIR     Only write the demo's job and programs into DIR\n",
     run,

@@ -56,6 +56,7 @@ const struct command sim_command = {
     .usage = "INPUT " SIM_REQUEST_USAGE " [--forces FILE --at LINE] [--parted FILE] [-o DIR]",
     .summary = "Simulates a job or an NC program: time, loads and collisions",
     .details =
+        "INPUT is an NC program, or a job file (NAME.job) that names programs and gives their tools and stock.\n"
         "The exit status is 1 when there is a finding, such as a rapid or a holder that would hit the "
         "stock.\n\n" SIM_REQUEST_DETAILS
         "  --forces FILE  Write the force in X, Y and Z through one revolution as CSV, where one line cuts hardest\n"

@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/base/array.h"
 #include "core/sim/grid.h"
 #include "daemon/cli/progress.h"
 #include "daemon/cli/read_ahead.h"
+#include "daemon/files/file.h"
 
 static const double FINEST_GRID_MM = 0.001;
 static const double COARSEST_GRID_MM = 10;
@@ -60,12 +62,28 @@ bool sim_request_parse(struct sim_request *request, int argc, char **argv, const
            (!vectors || read_vectors(request, vectors, diagnostics));
 }
 
+/* The warnings about a bare program ask for a job file, and whoever has written one repeats the same command. */
+static void point_to_job_file(const char *program, struct diagnostics *diagnostics)
+{
+    const char *ending = strrchr(file_base_name(program), '.');
+    char *path = text_format("%.*s.job", (int)(ending ? (size_t)(ending - program) : strlen(program)), program);
+    if (path && access(path, F_OK) == 0) {
+        diag_warning(diagnostics, program, 0,
+                     "the job file beside it is not used; for its tools and stock, give %s in place of the program",
+                     path);
+    }
+    free(path);
+}
+
 bool sim_request_load(struct sim_request *request, struct diagnostics *diagnostics)
 {
     struct job_defaults defaults = job_defaults_with_table(request->table_path);
     request->job = job_load_with(request->input, &defaults, diagnostics);
     if (!request->job) {
         return false;
+    }
+    if (!job_is_job_file(request->input)) {
+        point_to_job_file(request->input, diagnostics);
     }
     request->job->setup.grid_mm =
         request->grid_mm > 0 ? request->grid_mm : simulation_fine_grid_mm(&request->job->setup);

@@ -39,7 +39,7 @@ static void sign(int descriptor)
 
 static void name_holder(int descriptor, const char *folder, struct diagnostics *diagnostics)
 {
-    static const char advice[] = "end that one first, or give this one a data_dir of its own";
+    static const char advice[] = "end that one first (for the service: sudo systemctl stop cutwatch)";
     struct flock signature = {.l_type = F_WRLCK};
     if (fcntl(descriptor, F_OFD_GETLK, &signature) == 0 && signature.l_type != F_UNLCK)
         diag_error(diagnostics, folder, 0, "another cutwatch is running on this data_dir (pid %ld); %s",

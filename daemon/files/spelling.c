@@ -34,7 +34,7 @@ static size_t edit_distance(const char *a, const char *b)
     return row[b_length];
 }
 
-bool spelling_hint(const char *word, const char *const *known, struct text *out)
+const char *spelling_nearest(const char *word, const char *const *known)
 {
     size_t length = strlen(word);
     size_t best_distance = length < 4 ? 2 : 3;
@@ -47,6 +47,12 @@ bool spelling_hint(const char *word, const char *const *known, struct text *out)
             best = known[i];
         }
     }
+    return best;
+}
+
+bool spelling_hint(const char *word, const char *const *known, struct text *out)
+{
+    const char *best = spelling_nearest(word, known);
     if (best)
         return text_appendf(out, "did you mean '%s'?", best);
     text_appendf(out, "expected");

@@ -168,7 +168,7 @@ static void write_hearing(const struct hearing *hearing, struct text *out)
     write_remarks(hearing, out);
     text_appendf(out, "\n%s\n", verdict(hearing));
     if (knows_signals) {
-        text_appendf(out, "Paste this into the configuration, and run 'cutwatch check -c FILE':\n\n");
+        text_appendf(out, "Paste this into the configuration, and run 'cutwatch check':\n\n");
         probe_write_section(hearing, out);
     }
 }

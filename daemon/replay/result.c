@@ -1,5 +1,6 @@
 /* The result of a replay, for programs and for people. */
 #include <stdlib.h>
+#include <time.h>
 
 #include "daemon/alarm_json.h"
 #include "daemon/json.h"
@@ -104,6 +105,17 @@ static void append_bases(const struct replay *replay, struct text *out)
         text_appendf(out, ".\n");
 }
 
+/* A recording's times count either from its start or from 1970. */
+static void append_date(double time_s, struct text *out)
+{
+    static const double year_2001_s = 1e9, year_2286_s = 1e10;
+    struct tm local;
+    char date[sizeof "yyyy-mm-dd hh:mm:ss"];
+    if (time_s > year_2001_s && time_s < year_2286_s && localtime_r(&(time_t){(time_t)time_s}, &local) &&
+        strftime(date, sizeof date, "%Y-%m-%d %H:%M:%S", &local) > 0)
+        text_appendf(out, ", at %s", date);
+}
+
 bool replay_to_summary(const struct replay *replay, struct text *out)
 {
     text_appendf(out, "%zu samples", replay->sample_count);
@@ -116,8 +128,10 @@ bool replay_to_summary(const struct replay *replay, struct text *out)
     text_appendf(out, replay->alarm_count > 0 ? "\n" : "\nNo alarms.\n");
     for (size_t i = 0; i < replay->alarm_count; i++) {
         const struct alarm *alarm = &replay->alarms[i];
-        text_appendf(out, "%.2f s  %s (%s)\n    %s\n", alarm->time_s, alarm_kind_name(alarm->kind),
-                     alarm_level_name(alarm->level), alarm->message);
+        text_appendf(out, "%.2f s  %s (%s)", alarm->time_s, alarm_kind_name(alarm->kind),
+                     alarm_level_name(alarm->level));
+        append_date(alarm->time_s, out);
+        text_appendf(out, "\n    %s\n", alarm->message);
     }
     return !out->failed;
 }
