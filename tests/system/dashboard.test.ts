@@ -41,6 +41,8 @@ systemTest("a machine is called protected only while every link to its stop hold
   api.health.notifiers = [{ name: "night-shift", owed: 1, error: "HTTP 500" }];
   const startMs = Date.now();
   const page = await openPage(scope, api.url, {}, NOT_SCRIPTED);
+  // A first report that came while the clock was being replaced would be dated by neither.
+  await tile(page, "light").getByText("Not protected now").waitFor();
   await page.clock.setFixedTime(startMs);
 
   for (const [name, label] of cases) await tile(page, name).getByText(label, exactly).waitFor();
@@ -58,6 +60,19 @@ systemTest("a machine is called protected only while every link to its stop hold
 
   await page.clock.setFixedTime(startMs + 3600_000);
   await until("a lasting gap to move up", async () => (await tileNames(page))[3] === "light");
+
+  const trouble = (kind: string, n: number) => ({
+    kind,
+    subject: `vmc${n}`,
+    title: kind,
+    message: `cause ${n}`,
+    since: 0,
+  });
+  api.health.troubles = [...[1, 2, 3].map((n) => trouble("went_unwatched", n)), trouble("stop_unreachable", 4)];
+  await page.getByText("Cause 4").waitFor();
+  assert.equal(await page.getByText("Cause 1").isVisible(), false);
+  await page.getByText("4 more troubles.").click();
+  await page.getByText("Cause 1").waitFor();
 
   await page.getByRole("searchbox").fill("CUT-");
   await page.keyboard.press("Tab");

@@ -2,6 +2,7 @@
 import type { Health } from "../api/types.ts";
 import { useShop } from "../state/hooks.ts";
 import { moment, sentence } from "../ui/format.ts";
+import { Icon } from "../ui/Icon.tsx";
 import { Notice } from "../ui/Sign.tsx";
 
 export function LostConnection() {
@@ -41,11 +42,57 @@ function PendingChanges() {
   );
 }
 
-export function HealthNotices({ health: { troubles = [], notifiers } }: { health: Health }) {
-  const { alarmsError } = useShop();
+type Trouble = Omit<NonNullable<Health["troubles"]>[number], "since">;
+
+/** Those that leave a machine unprotected or a person untold, the gravest first. */
+const GRAVE_KINDS = ["loop_stuck", "machine_not_started", "stop_unreachable", "delivery_failed", "store_failed"];
+
+function rank({ kind }: Trouble): number {
+  return GRAVE_KINDS.includes(kind) ? GRAVE_KINDS.indexOf(kind) : GRAVE_KINDS.length;
+}
+
+function gravestFirst({ troubles = [], notifiers }: Health): Trouble[] {
+  const kind = "delivery_failed";
   // A contact's failure shows at once, and becomes a trouble only when it lasts.
-  const isListed = (name: string) =>
-    troubles.some(({ kind, subject }) => kind === "delivery_failed" && subject === name);
+  const freshFailures = notifiers.flatMap(({ name, error }) =>
+    error === null || troubles.some((trouble) => trouble.kind === kind && trouble.subject === name)
+      ? []
+      : [{ kind, subject: name, title: `Alarms are not reaching ${name}`, message: error }],
+  );
+  return [...troubles, ...freshFailures].sort((one, other) => rank(one) - rank(other));
+}
+
+const troubleNotice = ({ kind, subject, title, message }: Trouble) => (
+  <Notice key={`${kind} ${subject ?? ""}`} tone="warning" label={`${title}.`}>
+    {sentence(message)}
+  </Notice>
+);
+
+const MOST_TROUBLES_SPELLED_OUT = 2;
+
+/** A bad disk raises five, and a power cut one for each machine. They must not push a collision off the screen. */
+function Troubles({ troubles }: { troubles: Trouble[] }) {
+  if (troubles.length <= MOST_TROUBLES_SPELLED_OUT) return <>{troubles.map(troubleNotice)}</>;
+  const others = troubles.slice(1);
+  return (
+    <>
+      {troubles.slice(0, 1).map(troubleNotice)}
+      <details class="more-troubles">
+        <summary class="notice warning">
+          <Icon name="warning" />
+          <p>
+            <strong>{others.length} more troubles.</strong>{" "}
+            <span>{others.map(({ title }) => `${title}.`).join(" ")}</span>
+          </p>
+        </summary>
+        <div class="stack">{others.map(troubleNotice)}</div>
+      </details>
+    </>
+  );
+}
+
+export function HealthNotices({ health }: { health: Health }) {
+  const { alarmsError } = useShop();
   return (
     <>
       {alarmsError !== null && (
@@ -53,20 +100,7 @@ export function HealthNotices({ health: { troubles = [], notifiers } }: { health
           {sentence(alarmsError)}
         </Notice>
       )}
-      {troubles.map(({ kind, subject, title, message }) => (
-        <Notice key={`${kind} ${subject ?? ""}`} tone="warning" label={`${title}.`}>
-          {sentence(message)}
-        </Notice>
-      ))}
-      {notifiers.map(
-        ({ name, error }) =>
-          error !== null &&
-          !isListed(name) && (
-            <Notice key={name} tone="warning" label={`Alarms are not reaching ${name}.`}>
-              {sentence(error)}
-            </Notice>
-          ),
-      )}
+      <Troubles troubles={gravestFirst(health)} />
       <PendingChanges />
     </>
   );

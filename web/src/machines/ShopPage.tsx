@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { Command } from "../access/Command.tsx";
 import { AlarmRows } from "../alarms/AlarmRows.tsx";
 import { OwnHeading } from "../plant/CellHeading.tsx";
 import { OtherCells } from "../plant/OtherCells.tsx";
@@ -45,9 +46,24 @@ function LatestAlarms({ shop: { link, alarms } }: { shop: Shop }) {
 function NoMachine({ isInPlant }: { isInPlant: boolean }) {
   return (
     <Empty title="No machine is set up yet">
-      On the computer that runs cutwatch, type <code>cutwatch probe</code> and the address of the machine's control. Add
-      the section that it prints to the configuration, then type <code>sudo systemctl reload cutwatch</code>.
-      {isInPlant && " The machines of other cells on the same broker show here by themselves; none has reported yet."}
+      <ol class="first-steps stack">
+        <li>
+          On the computer that runs cutwatch, enter this with the address of the machine's control:
+          <Command text="cutwatch probe 192.168.1.50" />
+        </li>
+        <li>
+          Add the lines that it prints to the end of the configuration:
+          <Command text="sudo nano /etc/cutwatch/cutwatch.conf" />
+        </li>
+        <li>
+          Put that to use, and the machine shows here:
+          <Command text="sudo systemctl reload cutwatch" />
+        </li>
+      </ol>
+      <p>
+        If you started cutwatch by hand, change the file that you gave it, and start it again.
+        {isInPlant && " The machines of other cells on the same broker show here by themselves; none has reported yet."}
+      </p>
     </Empty>
   );
 }

@@ -47,5 +47,5 @@ export function moment(unixSeconds: number): string {
 
 /** The daemon's messages begin in lower case, as parts of a log line. */
 export function sentence(text: string): string {
-  return text.replace(/^[a-z](?=[a-z]*(\s|$))/, (letter) => letter.toUpperCase());
+  return text.replace(/^(?!cutwatch)[a-z](?=[a-z]*(\s|$))/, (letter) => letter.toUpperCase());
 }
