@@ -2,8 +2,6 @@
 #include "core/base/array.h"
 #include "daemon/config/sections.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const struct home {
     const char *heading;
     const char *const *kinds; /* all the sections that may have one of the keys */

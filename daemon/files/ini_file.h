@@ -51,6 +51,7 @@ bool ini_error(const struct ini_section *section, const struct ini_entry *entry,
 const char *ini_quotable_key(const char *key, const char *value);
 
 /* Every list of words ends in NULL. */
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* A known key that ends in a dot, such as "signal.", stands for all that begin so. */
 bool ini_is_known_key(const char *key, const char *const *known_keys);

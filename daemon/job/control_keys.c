@@ -2,8 +2,6 @@
 
 #include "core/base/array.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static bool read_origins(const struct ini_section *section, struct nc_settings *nc)
 {
     static const char *const keys[NC_STATED_ORIGINS] = {"g54", "g55", "g56", "g57", "g58", "g59"};

@@ -10,8 +10,6 @@
 #include "daemon/job/optimize_keys.h"
 #include "daemon/job/watch_keys.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const double box_limit_mm = 100000;
 
 static bool read_job(struct draft *draft, const struct ini_section *section)

@@ -8,8 +8,6 @@
 #include "core/nc/words.h"
 #include "daemon/job/draft.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const double reach_limit_mm = 100000;
 
 enum {

@@ -6,8 +6,6 @@
 #include "core/base/array.h"
 #include "daemon/job/lathe/lathe.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const double limit_mm = 100000;
 static const double usual_jaw_height_mm = 30;
 static const double usual_jaw_length_mm = 40;

@@ -3,8 +3,6 @@
 
 #include "daemon/job/lathe/lathe.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 static const double bar_limit_mm = 100000;
 
 bool lathe_choose_machine(struct draft *draft, const struct ini_file *file, const struct ini_section *job_section)

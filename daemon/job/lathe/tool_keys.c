@@ -10,8 +10,6 @@
 #include "daemon/job/optimize_keys.h"
 #include "daemon/job/watch_keys.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 /* Where two keys give one value, the first is a lathe's own word for it. */
 static const struct {
     const char *key;
