@@ -27,9 +27,7 @@ file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.c)
 foreach(source ${benchmarks})
     get_filename_component(name ${source} NAME_WE)
     add_test_program(bench_${name} ${source})
-    if(CUTWATCH_SANITIZE)
-        set_target_properties(bench_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
-    endif()
+    set_target_properties(bench_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
 endforeach()
 
 # fuzz/nc.c becomes tests/fuzz_nc. scripts/fuzz links it with libFuzzer; otherwise it is a short seeded test.

@@ -43,7 +43,8 @@ async function overload({ mock, station }: Awaited<ReturnType<typeof setUp>>, da
   mock.pins["vfd.torque"] = 1.5;
 }
 
-void describe("LinuxCNC, mocked", { concurrency: true }, () => {
+// One at a time, since all the mocks answer from this one process, and an answer after 0.3 s is too late.
+void describe("LinuxCNC, mocked", () => {
   systemTest("the pause gets through a hanging poll and a garbled first try", async (scope) => {
     const floor = await setUp(scope);
     const { mock, station } = floor;

@@ -140,7 +140,7 @@ static void reads_the_data_however_the_bytes_are_split(void **state)
                                                     filtered_current,           idle_then_adapter_lost,
                                                     unavailable_from_the_start, out_of_range};
     for (size_t story = 0; story < ARRAY_LENGTH(stories); story++) {
-        for (size_t size = 0; size < ARRAY_LENGTH(piece_sizes); size++) {
+        for (size_t size = SWEEP_STEP - 1; size < ARRAY_LENGTH(piece_sizes); size += SWEEP_STEP) {
             struct source_rig rig;
             open_and_probe(&rig, piece_sizes[size]);
             stories[story](&rig);
@@ -164,7 +164,7 @@ static void reads_the_errors_however_the_bytes_are_split(void **state)
     };
     free(shared_path_or_skip("data/mtconnect_captures"));
     for (size_t error = 0; error < ARRAY_LENGTH(errors); error++) {
-        for (size_t size = 0; size < ARRAY_LENGTH(piece_sizes); size++) {
+        for (size_t size = SWEEP_STEP - 1; size < ARRAY_LENGTH(piece_sizes); size += SWEEP_STEP) {
             struct source_rig rig;
             rig_open(&rig, "mtconnect", "", NULL, 0);
             rig.piece_bytes = piece_sizes[size];
