@@ -327,7 +327,7 @@ static bool shows_friction(const struct step *step)
         return false;
     if (now_s - watcher->moved_at_s > air_after_standing_s)
         return true;
-    /* A start that fell in a dropout is first seen in the cut, where only the known curve tells it from the air. */
+    /* A start that fell in a short dropout may be first seen in the cut. Only the known curve tells that. */
     bool is_over_curve = load_pct > friction->load_pct + band_margin_pct(watcher);
     if (spindle->started_from_rest && now_s - spindle->phase_since_s < air_after_start_s)
         return watcher->sync.placing.placed ? step->in_air
