@@ -75,7 +75,7 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
   cell.changeSection("simulation", { memory_limit_mb: String(LIMIT_MB + 1) });
   await cell.writeConfig();
   assert.equal(await daemon.reload(), "taken");
-  await until("another try", async () => errorOf(await jobs.named("huge.nc")).includes("limit of 251 MB"));
+  await until("another try", async () => errorOf(await jobs.named(HUGE_JOB)).includes("limit of 251 MB"));
 
   const second = await stuckWorker(worker);
   await daemon.kill();
