@@ -1,5 +1,5 @@
 // 34 machining hours through the real daemon, in minutes. docs/testing.md says what it has to show.
-// Usage: scripts/bench [--threads] soak [SEED]
+// Usage: scripts/bench [--threads] soak [SEED [DAYS]]
 import assert from "node:assert/strict";
 import { writeFile } from "node:fs/promises";
 import { CHECKED_BINARY, OPTIMISED_BINARY } from "../system/harness/daemon.ts";
@@ -11,10 +11,10 @@ import { Shift, writeJobs } from "../system/harness/soak/shift.ts";
 import { type Usage, usageOf } from "../system/harness/soak/usage.ts";
 import { assertWatched, finish } from "../system/harness/soak/verdict.ts";
 
-const HOURS = 34;
+const DAY_HOURS = 17;
 const LEAST_SHARE = { watched: 0.95, protected: 0.85 };
 const IS_SANITIZED = CHECKED_BINARY !== OPTIMISED_BINARY;
-/** Each measure's median in the last hours may be this much over that in the same hours of the first day. */
+/** Each measure's median in the last hours may be this much over that in the same hours of the day before. */
 const FLAT = { hours: 6, memoryMib: 2, descriptors: 1, threads: 0, cpuFactor: 2 };
 
 const BRIEF: DropoutKind[] = ["no load", "gap", "unavailable", "gap", "no load", "unavailable", "gap"];
@@ -22,9 +22,12 @@ const DROPOUT_KINDS = (["closed", "closed", "closed", "hung"] as const).flatMap(
 
 const seed = Number(process.argv[2] ?? 1);
 assert.ok(Number.isInteger(seed) && seed >= 0, "the seed is a whole number");
+const dayCount = Number(process.argv[3] ?? 2);
+assert.ok(Number.isInteger(dayCount) && dayCount >= 2, "the days are two or more");
+const days = Array.from({ length: dayCount }, (_, index) => index + 1);
 const works = { mould: workOf(mould()), housing: workOf(housing()), bracket: workOf(bracket()) };
 
-/** Half of the hours: a few parts on the cold machine, the mould, and then batches of parts. */
+/** A few parts on the cold machine, the mould, and then batches of parts. */
 async function workOneDay(shift: Shift, untilHour: number): Promise<void> {
   const batch = [
     ...Array.from({ length: 10 }, () => works.housing),
@@ -50,13 +53,14 @@ function noteHours(shift: Shift): Usage[] {
 
 function assertFlat(hours: Usage[]): void {
   const medians = (key: keyof Usage) =>
-    [HOURS / 2, HOURS].map((end) => {
-      const values = hours.slice(end - FLAT.hours, end).map((usage) => usage[key]);
+    days.map((day) => {
+      const values = hours.slice(day * DAY_HOURS - FLAT.hours, day * DAY_HOURS).map((usage) => usage[key]);
       return values.sort((a, b) => a - b)[FLAT.hours / 2] ?? NaN;
     });
   const check = (key: keyof Usage, limit: (first: number) => number) => {
-    const [first = NaN, last = NaN] = medians(key);
-    console.log(`${key}: ${+first.toFixed(2)} at the end of the first day, ${+last.toFixed(2)} of the second`);
+    const each = medians(key);
+    const [first = NaN, last = NaN] = each.slice(-2);
+    console.log(`${key} at the end of each day: ${each.map((value) => +value.toFixed(2)).join(", ")}`);
     assert.ok(last <= limit(first), `${key} has grown`);
   };
   // A sanitizer's own books grow with every address that it has seen.
@@ -71,8 +75,7 @@ async function soak(shift: Shift): Promise<void> {
   const frame = machine.reportsWorkCoordinates ? "work" : "machine";
   console.log(`Seed ${seed}: ${frame} coordinates, and a meter that lags by ${machine.meterLagS.toFixed(2)} s`);
   const hours = noteHours(shift);
-  await workOneDay(shift, HOURS / 2);
-  await workOneDay(shift, HOURS);
+  for (const day of days) await workOneDay(shift, day * DAY_HOURS);
   const { shares, warnings } = await finish(shift, works.housing);
 
   console.log({ samples: truth.sentCount, ...machine.counts, ...operator.counts, ...onlooker.counts });
@@ -108,4 +111,4 @@ await Scope.run(async (scope) => {
     throw error;
   });
 });
-console.log("No false stop in 34 machining hours; the clamp and the broken tool at the end were both stopped.");
+console.log(`No false stop in ${dayCount * DAY_HOURS} machining hours, and both faults at the end were stopped.`);
