@@ -67,7 +67,7 @@ static bool place_of_cuts_is_unsure(const struct step *step, const struct calibr
     /* A line that is reported ahead of the tool shows in its timing, or in a load that does not fit. */
     bool line_unchecked = placing->by_line && (!placing->timed || placing->out_of_step ||
                                                !calibration_is_mature(calibration) || watcher->scatter > 0.15);
-    return !placing->proven || line_unchecked || rests_on_guessed_stock(watcher);
+    return !placing->proven || sync_may_be_on_twin(&watcher->sync) || line_unchecked || rests_on_guessed_stock(watcher);
 }
 
 bool is_light_annotation(const struct step *step, struct cut_terms terms)
@@ -184,7 +184,7 @@ static void judge_stall(struct step *step)
 static const char *describe(const struct step *step, const struct calibration *calibration)
 {
     const struct watcher *watcher = step->watcher;
-    if (!watcher->sync.placing.proven)
+    if (!watcher->sync.placing.proven || sync_may_be_on_twin(&watcher->sync))
         return "checking that the path is this program's: only a heavy crash would be noticed";
     if (tool_is_guess(watcher))
         return "this tool's shape is only a guess: give its insert for full protection";

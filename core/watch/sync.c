@@ -222,6 +222,13 @@ static void note_proven(struct sync *sync, const struct guess *leader, double el
     sync->clues.reports_work_coordinates |= zero && leader->turned_rad >= proving_turn_rad;
 }
 
+bool sync_may_be_on_twin(const struct sync *sync)
+{
+    const struct guess *leader = &sync->beam.guesses[0];
+    return sync->has_leader && !sync->placing.by_line && !leader->reachable && !leader->offset_was_known &&
+           !offset_is_zero(&leader->offset) && sync->followed_s <= binding_s;
+}
+
 static void note_astray(struct sync *sync, const struct sample *sample, const struct fix *fix)
 {
     bool by_hand = run_state_is_halted(sample->state);

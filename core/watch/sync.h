@@ -29,5 +29,8 @@ struct sync {
 void sync_start(struct sync *sync);
 /* A main program of a route begins. With no route the trail is still kept. */
 void sync_follow(struct sync *sync, const struct route *route, size_t program);
+/* The tool was found in mid-program under an offset that was fitted to that very path, and has not been followed for
+ * long. A feature that the part has twice fits as well, with other stock around it. */
+bool sync_may_be_on_twin(const struct sync *sync);
 /* Leaves the result in `placing`. */
 void sync_step(struct sync *sync, const struct sample *sample, const struct pace *pace);

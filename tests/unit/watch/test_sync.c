@@ -95,6 +95,38 @@ static void joining_on_a_rising_cut_is_not_taken_for_a_slow_meter(void **state)
     trial_free(&trial);
 }
 
+/* From the first sample that is placed to the first that is fully judged. */
+static double seconds_until_protected(struct trial *trial, double first_share)
+{
+    trial->order.first_share = first_share;
+    trial_record(trial);
+    struct watcher *watcher = shop_watcher(&trial->job, &trial->machine);
+    struct verdict verdict = {0};
+    double placed_s = INFINITY;
+    double time_s = NAN;
+    for (size_t i = 0; i < trial->run.count && !verdict.protecting; i++) {
+        watcher_step(watcher, &trial->run.records[i].sample, &verdict);
+        time_s = trial->run.records[i].sample.time_s;
+        placed_s = verdict.placed ? fmin(placed_s, time_s) : placed_s;
+    }
+    watcher_free(watcher);
+    assert_true(verdict.protecting);
+    return time_s - placed_s;
+}
+
+static void an_offset_that_is_fitted_in_mid_program_has_to_hold_for_a_minute(void **state)
+{
+    (void)state;
+    struct trial trial;
+    trial_start(&trial, JOB_SURFACE, 21);
+    trial.machine.offset_mm = machine_zero_mm;
+    assert_true(seconds_until_protected(&trial, 0) < 60);
+    assert_true(seconds_until_protected(&trial, 0.4) >= 60);
+    trial.machine.offset_mm = (struct vec3){0};
+    assert_true(seconds_until_protected(&trial, 0.4) < 60);
+    trial_free(&trial);
+}
+
 static void an_edit_at_the_control_is_off_the_path_and_no_collision(void **state)
 {
     (void)state;
@@ -214,6 +246,7 @@ int main(void)
         cmocka_unit_test(what_was_cut_in_a_gap_before_a_restart_is_no_breakage),
         cmocka_unit_test(a_restart_is_not_taken_for_a_later_pass_under_a_new_offset),
         cmocka_unit_test(joining_on_a_rising_cut_is_not_taken_for_a_slow_meter),
+        cmocka_unit_test(an_offset_that_is_fitted_in_mid_program_has_to_hold_for_a_minute),
         cmocka_unit_test(an_edit_at_the_control_is_off_the_path_and_no_collision),
         cmocka_unit_test(another_program_is_never_judged_by_this_plan),
         cmocka_unit_test(off_path_holds_where_the_user_asks_for_it),
