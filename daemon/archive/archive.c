@@ -18,6 +18,8 @@ static const double FULL_DISK_TIDY_INTERVAL_S = 60;
 /* A machine that has fallen silent never ends its block itself. */
 static const double OLDEST_OPEN_BLOCK_S = TRACK_OPEN_S + 2;
 static const double LONGEST_BACKLOG_S = 120;
+/* A sync costs more than all else that a block does, and wears a memory card. */
+static const double SYNC_INTERVAL_S = 55;
 static const double LONGEST_WRITE_S = 5;
 static const double LONGEST_TIDYING_S = 60;
 /* Deleting goes a little below the limit, so that it need not happen for every block. */
@@ -36,7 +38,8 @@ struct machine_archive {
     struct track *track;
     char *folder;
     int64_t trended_serial; /* the last block whose trend was written, or -1 */
-    bool has_left;          /* the main thread's own */
+    double sync_due_s;
+    bool has_left; /* the main thread's own */
 };
 
 struct archive {
@@ -108,15 +111,18 @@ static bool make_room(struct archive *archive, size_t bytes, struct diagnostics 
                       reserve_bytes / BYTES_PER_MB);
 }
 
-static bool write_to_tier(struct archive *archive, const char *folder, enum tier tier, const struct block *block,
-                          struct diagnostics *diagnostics)
+static bool write_to_tier(struct archive *archive, struct machine_archive *machine, enum tier tier,
+                          const struct block *block, struct diagnostics *diagnostics)
 {
-    char *path = tier_file_path(folder, tier, (int64_t)block->label.minute * BLOCK_SPAN_S);
+    char *path = tier_file_path(machine->folder, tier, (int64_t)block->label.minute * BLOCK_SPAN_S);
     struct text encoded = {0};
-    archive->slow_at_s = clock_monotonic_s() + LONGEST_WRITE_S;
+    double now_s = clock_monotonic_s();
+    bool synced = tier == TIER_SAMPLES && now_s >= machine->sync_due_s;
+    archive->slow_at_s = now_s + LONGEST_WRITE_S;
     bool ok = ((path && block_encode(block, &encoded)) || diag_out_of_memory(diagnostics)) &&
-              make_room(archive, encoded.size, diagnostics) &&
-              block_file_append(path, &encoded, tier == TIER_SAMPLES, diagnostics);
+              make_room(archive, encoded.size, diagnostics) && block_file_append(path, &encoded, synced, diagnostics);
+    if (ok && synced)
+        machine->sync_due_s = now_s + SYNC_INTERVAL_S;
     archive->slow_at_s = 0;
     archive->bytes += ok ? encoded.size : 0;
     text_free(&encoded);
@@ -131,7 +137,7 @@ static bool write_trend(struct archive *archive, struct machine_archive *machine
         return true;
     struct block trend = {.label = samples->label};
     bool ok = (trend_of_samples(&samples->table, &trend.table) || diag_out_of_memory(diagnostics)) &&
-              write_to_tier(archive, machine->folder, TIER_TREND, &trend, diagnostics);
+              write_to_tier(archive, machine, TIER_TREND, &trend, diagnostics);
     text_free(&trend.table);
     if (ok)
         machine->trended_serial = samples->label.serial;
@@ -142,7 +148,7 @@ static void write_machine(struct archive *archive, struct machine_archive *machi
 {
     struct block block = {0};
     while (track_copy_oldest(machine->track, &block) && write_trend(archive, machine, &block, diagnostics) &&
-           write_to_tier(archive, machine->folder, TIER_SAMPLES, &block, diagnostics))
+           write_to_tier(archive, machine, TIER_SAMPLES, &block, diagnostics))
         track_release(machine->track, block.label.serial);
     text_free(&block.table);
 }

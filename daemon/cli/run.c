@@ -14,7 +14,9 @@
 #include "daemon/systemd/watchdog.h"
 
 enum {
-    LARGE_BLOCK_BYTES = 128 * 1024
+    LARGE_BLOCK_BYTES = 128 * 1024,
+    /* More than zlib takes for each block of samples, which would otherwise be given back and faulted in every time. */
+    KEPT_FREE_BYTES = 512 * 1024
 };
 
 /* The daemon runs on a disk that takes nothing, and would not say that it is only the sandbox. */
@@ -61,7 +63,7 @@ static void serve(struct service *service, struct watchdog *watchdog)
 static void give_freed_memory_back(void)
 {
     mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
-    mallopt(M_TRIM_THRESHOLD, LARGE_BLOCK_BYTES);
+    mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
 }
 
 static enum exit_status run(int argc, char **argv, struct diagnostics *diagnostics)
