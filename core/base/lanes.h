@@ -24,7 +24,7 @@
 #define LANES_TABLE(name) name##_portable
 #endif
 
-/* A call would pass every vector through memory. With a sanitizer's checks, so much inlining takes minutes to compile. */
+/* A call would pass every vector through memory. Under a sanitizer, so much inlining takes minutes to compile. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define LANES_INLINE static inline
 #else

@@ -43,6 +43,7 @@ static int enter_scratch(void **state)
 static int leave_scratch(void **state)
 {
     library_stop(library);
+    library = NULL;
     config_free(config);
     return chdir("/") || scratch_remove(state);
 }
