@@ -12,7 +12,7 @@ import { JOB_FILES } from "../system/harness/mill.ts";
 import { cpuS, hasRealTimeThreads, peakMib, workersCpuS, workersOf } from "../system/harness/processes.ts";
 import { Scope, until } from "../system/harness/scope.ts";
 import { Fleet, OWN_JOB_LINES, RATE_HZ, surfaceProgram, withTremor } from "./parts/fleet.ts";
-import { percentile, TARGET_P99_MS } from "./parts/stop_delay.ts";
+import { percentile, TARGET_P99_MS, timeEchoes } from "./parts/stop_delay.ts";
 import { openStandIn } from "./parts/viewers.ts";
 
 const MACHINES = 100;
@@ -167,6 +167,7 @@ async function measureStop(scope: Scope, mayRaisePriority: boolean): Promise<voi
 
   const workersPct = startMeter(() => workersCpuS(pid));
   const delaysMs: number[] = [];
+  const echoesMs = timeEchoes(scope, hasRealTimeThreads(pid));
   const resumed = new Map<number, Promise<void>>();
   fleet.putInNewPart(0);
   for (let i = 0; i < STOPS; i++) {
@@ -186,6 +187,8 @@ async function measureStop(scope: Scope, mayRaisePriority: boolean): Promise<voi
     "ms",
     TARGET_P99_MS,
   );
+  const [echoMedian, echoP99] = [0.5, 0.99].map((share) => percentile(echoesMs, share).toFixed(2));
+  console.log(`  A bare echo at that priority, meanwhile: median ${echoMedian} ms, 99th percentile ${echoP99} ms`);
   judge("The daemon's peak memory", peakMib(pid), "MiB", TARGET_MIB);
   console.log(
     `  Its workers, besides: ${busyPct.toFixed(0)} % of a core, and ${big.peakMib.toFixed(0)} MiB in the largest`,

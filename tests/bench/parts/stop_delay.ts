@@ -1,10 +1,12 @@
 // Times a stop from outside the daemon.
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Station } from "../../system/harness/cell.ts";
 import type { Daemon } from "../../system/harness/daemon.ts";
 import { SECOND_SLOT_LINE } from "../../system/harness/mill.ts";
-import { until } from "../../system/harness/scope.ts";
+import { type Scope, until } from "../../system/harness/scope.ts";
 
 export const TARGET_P99_MS = 5;
 const SAMPLE_PAUSE_MS = 10;
@@ -41,6 +43,30 @@ export async function timeStop(daemon: Daemon, station: Station, afterId = 0): P
   const deciding = sent.find(({ xMm }) => Math.abs(xMm - (position?.x ?? NaN)) < SAME_PLACE_MM);
   assert.ok(deciding, "the alarm's position is that of a sample");
   return station.relay.writes[0].arrivedMs - deciding.atMs;
+}
+
+/** Keeps timing a byte's way through `cat`, which shows how much of a delay is the computer's own and this program's. */
+export function timeEchoes(scope: Scope, isRealTime: boolean): number[] {
+  const echo = isRealTime ? spawn("chrt", ["--fifo", "1", "cat"]) : spawn("cat");
+  const delaysMs: number[] = [];
+  let sentMs = NaN;
+  let timer: NodeJS.Timeout | undefined;
+  const send = () => {
+    sentMs = performance.now();
+    echo.stdin.write(".");
+  };
+  echo.stdout.on("data", () => {
+    delaysMs.push(performance.now() - sentMs);
+    timer = setTimeout(send, 5 * SAMPLE_PAUSE_MS);
+  });
+  scope.defer(() => {
+    echo.stdout.removeAllListeners("data");
+    clearTimeout(timer);
+    echo.stdin.end();
+    return once(echo, "exit");
+  });
+  send();
+  return delaysMs;
 }
 
 export function percentile(values: number[], share: number): number {
