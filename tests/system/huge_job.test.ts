@@ -23,7 +23,8 @@ systemTest("a job that is too large, never ends or is killed fails alone, and th
   const cell = await Cell.create(scope);
   cell.addSection("simulation", { memory_limit_mb: String(LIMIT_MB) });
   // Under the sanitizer a worker cannot limit its allocations, and would first have to fill all that memory.
-  cell.env.ASAN_OPTIONS = `${SANITIZER_OPTIONS.ASAN_OPTIONS}:allocator_may_return_null=1:max_allocation_size_mb=${LIMIT_MB}`;
+  for (const name of ["ASAN_OPTIONS", "TSAN_OPTIONS"] as const)
+    cell.env[name] = `${SANITIZER_OPTIONS[name]}:allocator_may_return_null=1:max_allocation_size_mb=${LIMIT_MB}`;
   const inFolder = (name: string) => join(cell.folder, "jobs", name);
   // Named as an old share would name it.
   const hugePath = Buffer.concat([Buffer.from(inFolder("/")), Buffer.from(HUGE_JOB, "latin1")]);
