@@ -139,16 +139,11 @@ bool block_file_append(const char *path, const struct text *encoded, bool synced
     return ok;
 }
 
-static bool is_absent(const char *path)
-{
-    return access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
-}
-
 bool block_file_load(struct block_file *file, const char *path, struct diagnostics *diagnostics)
 {
     text_clear(&file->bytes);
     file->at = 0;
-    return is_absent(path) || file_read(path, MAX_FILE_BYTES, &file->bytes, diagnostics);
+    return file_is_absent(path) || file_read(path, MAX_FILE_BYTES, &file->bytes, diagnostics);
 }
 
 bool block_file_next(struct block_file *file, struct block_label *label)
